@@ -1,0 +1,40 @@
+PYTHON ?= python3
+SUITE ?= quick
+ARGS ?=
+BIN := .venv/bin
+READY := .venv/ready
+LOCK := $(BIN)/uv pip compile --quiet --python-version 3.11 --generate-hashes --no-header --no-annotate
+
+.PHONY: compare test lint images bench locks
+
+compare: $(READY)
+	$(BIN)/pitchgauge compare "$(SUITE)" $(ARGS)
+
+test: $(READY)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+
+# Every image has a module called adapter, so mypy takes them one at a time.
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy harness/pitchgauge images/kit/pitch* benchmarks
+	for adapter in images/*/adapter.py; do $(BIN)/mypy "$$(dirname $$adapter)" || exit 1; done
+
+images: $(READY)
+	$(BIN)/pitchgauge build $(ARGS)
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# Keeps the pins that still fit; ARGS=--upgrade moves them.
+locks: $(READY)
+	$(LOCK) $(ARGS) --universal --extra cluster --group dev pyproject.toml -o requirements.lock
+	for wanted in $$(find images examples -name requirements.in); do \
+		$(LOCK) $(ARGS) --python-platform x86_64-manylinux_2_36 $$wanted -o $${wanted%.in}.lock || exit 1; done
+
+$(READY): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pitchgauge needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --require-hashes --no-deps -r requirements.lock
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@

@@ -1,0 +1,29 @@
+"""The errors that reach a user as one plain message, with no traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class PitchgaugeError(Exception):
+    """Base of every error that pitchgauge raises on purpose."""
+
+
+class InputError(PitchgaugeError, ValueError):
+    """A file, name or value is wrong. The message names the cause and, where it can, the remedy."""
+
+
+class ExtractorError(PitchgaugeError):
+    """An extractor crashed, hung or broke the contract."""
+
+
+class MachineryError(PitchgaugeError):
+    """Docker, the disk or a download failed. No extractor is to blame, and the same command can be rerun."""
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the nearest one that is."""
+    choices = sorted(known)
+    nearest = get_close_matches(name.lower(), choices, n=1, cutoff=0.5)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    listing = f"Choose from: {', '.join(choices)}." if choices else "There are none."
+    return InputError(f"unknown {kind} {name!r}.{hint} {listing}")

@@ -1,0 +1,1 @@
+"""Extractors: their manifests, how their images are built, and how they are run."""

@@ -1,0 +1,55 @@
+"""manifest.toml: what an image holds and how to call it."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, model_validator
+
+from pitchgauge.errors import unknown_name
+from pitchgauge.suite.recipe import Frozen
+
+NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$"
+
+Setting = bool | int | float | str
+Settings = dict[str, Setting]
+Standing = Literal["original", "port", "reimplementation"]
+Check = Literal[
+    "header", "rising_times", "units", "unvoiced_mark", "time_offset", "time_drift",
+    "silence", "short_input", "rate_16k", "rate_48k", "repeatable",
+]  # fmt: skip
+
+
+class Description(Frozen):
+    """What a report says about an extractor."""
+
+    summary: str = ""
+    standing: Standing | None = None
+    label: str = ""  # a few words that go wherever the standing does, such as "retrained"
+    upstream: str = ""
+    licence: str = ""
+    citation: str = ""
+    timestamps: str = ""
+    notes: str = ""
+
+
+class Entry(Description):
+    """One extractor of an image."""
+
+    standing: Standing
+    cost: float = Field(default=0.05, gt=0)  # rough CPU seconds for a second of audio
+    settings: Settings = {}
+    presets: dict[str, Settings] = {}
+    quirks: dict[Check, str] = {}  # checks that the upstream program is known to fail, and why
+
+    @model_validator(mode="after")
+    def _presets_use_known_settings(self) -> "Entry":
+        for name in {name for preset in self.presets.values() for name in preset} - set(self.settings):
+            raise unknown_name("setting in a preset", name, self.settings)
+        return self
+
+
+class Manifest(Frozen):
+    batch: bool = False
+    kit: list[Literal["pitchkit", "pitchdsp"]] = []
+    command: list[str] = Field(default=["python3", "adapter.py"], min_length=1)  # for the venv runner
+    memory_gb: float = Field(default=4, gt=0, le=64)
+    extractors: dict[Annotated[str, Field(pattern=NAME_PATTERN)], Entry] = Field(min_length=1)

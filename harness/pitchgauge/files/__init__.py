@@ -1,0 +1,1 @@
+"""Reading and writing that every stage shares: text, TOML, audio and atomic files."""

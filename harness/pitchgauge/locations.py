@@ -1,0 +1,27 @@
+"""Where the bundled images and suites are, and where the cache is."""
+
+import os
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries them inside the package; a checkout has them at its top.
+_BUNDLED = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1]
+
+IMAGES = _BUNDLED / "images"
+SIGNALS = _BUNDLED / "signals"
+
+
+def track_cache() -> Path:
+    """Tracks, and the scratch folders of runs in progress."""
+    return _folder("PITCHGAUGE_CACHE")
+
+
+def build_cache() -> Path:
+    """Downloaded wheels and the venv runner's environments."""
+    return _folder("PITCHGAUGE_BUILD_CACHE")
+
+
+def _folder(variable: str) -> Path:
+    return Path(os.environ.get(variable) or user_cache_path("pitchgauge")).expanduser().resolve()

@@ -1,0 +1,1 @@
+"""What to measure: suites, and the recipes of their test signals."""

@@ -1,0 +1,61 @@
+"""All that determines one test signal."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Method = Literal["default", "published"]
+
+VOWELS = ("a", "i", "u", "e", "o")
+NOISES = ("none", "white", "pink")
+
+F0Hz = Annotated[float, Field(ge=30, le=2000)]
+Seed = Annotated[int, Field(ge=0, lt=2**32)]
+DepthCents = Annotated[float, Field(ge=1, le=100)]
+NoiseSnrDb = Annotated[float, Field(ge=-20, le=120)]
+DecayS = Annotated[float, Field(ge=0, le=5)]
+Band = Literal["full", "no-fundamental", "telephone"]
+SampleRate = Annotated[int, Field(ge=16000, le=48000)]
+Phases = Literal["sine", "cosine", "random"]
+AllpassMs = Annotated[float, Field(ge=0, le=100)]
+
+
+class Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Condition(Frozen):
+    """How the vowel is made and degraded. The defaults are the papers' signal.
+
+    `vowel`, `noise` and `reverb` can also hold the name (never the path) of one of the user's audio files.
+    Each field is a list in a suite and a column of results.csv.
+    """
+
+    depth_cents: DepthCents = 20.0
+    vowel: str = "a"
+    noise: str = "none"
+    noise_snr_db: NoiseSnrDb | None = None  # None exactly when there is no noise
+    reverb: DecayS | str = 0.0  # seconds to decay by 60 dB, 0 for none
+    band: Band = "full"
+    sample_rate: SampleRate = 44100
+    phases: Phases = "sine"
+    allpass_ms: AllpassMs = 0.0  # duration of a unit-CAPRICEP that filters the vowel, 0 for none
+
+    @property
+    def files(self) -> set[str]:
+        """Names of the user's files that this condition needs."""
+        names = ({self.vowel} - set(VOWELS)) | ({self.noise} - set(NOISES))
+        return names | {self.reverb} if isinstance(self.reverb, str) else names
+
+
+AXES = tuple(Condition.model_fields)
+
+
+class Recipe(Frozen):
+    """One test signal. Every random part of it follows from `seed` and `draw`."""
+
+    f0_hz: F0Hz
+    method: Method = "default"
+    seed: Seed = 0
+    draw: Annotated[int, Field(ge=0)] = 0
+    condition: Condition = Condition()

@@ -1,0 +1,1 @@
+"""Tracks: the type, the contract's CSV, and the formats of other programs."""
