@@ -1,0 +1,4 @@
+from pitchgauge.cli import main
+
+if __name__ == "__main__":
+    main()

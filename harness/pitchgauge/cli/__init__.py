@@ -1,0 +1,56 @@
+"""The command line. Commands import what they need when they run, so that --help answers at once."""
+
+import errno
+import os
+import signal
+import sys
+
+import typer
+
+from pitchgauge.cli import signals
+from pitchgauge.errors import ExtractorError, InputError, MachineryError
+from pitchgauge.terminal import say
+from pitchgauge.version import __version__
+
+_RERUN = "Finished tracks are kept: run the same command again to go on."
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for module in (signals,):
+    app.add_typer(module.commands)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"pitchgauge {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _pitchgauge(
+    version: bool = typer.Option(False, "--version", callback=_print_version, help="Show the version."),
+) -> None:
+    """Measure how pitch extractors follow vibrato, tremor and quick changes, and what they add of their own."""
+
+
+def main() -> None:
+    """Exit status: 0 done, 1 an extractor failed, 2 bad usage or input, 3 the machinery failed, 130 stopped."""
+    # The work is spread over processes and threads of our own; a BLAS pool would only compete with them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="pitchgauge")
+    except InputError as error:
+        _fail(2, str(error))
+    except ExtractorError as error:
+        _fail(1, str(error))
+    except MachineryError as error:
+        _fail(3, f"{error}\n{_RERUN}")
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            _fail(3, f"the disk is full ({error.filename or 'while writing'}). Free some space.\n{_RERUN}")
+        _fail(2, f"{error.filename}: {error.strerror}" if error.filename else str(error))
+
+
+def _fail(status: int, message: str) -> None:
+    say(f"error: {message}")
+    sys.exit(status)

@@ -1,0 +1,81 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+from pitchgauge.errors import InputError
+
+_RUNNING = "Running"
+_TRACKS = "Track files that do not explain themselves"
+
+SuiteName = Annotated[str, Argument(help="A bundled suite (see `list`) or a TOML file.")]
+ResultsFolder = Annotated[Path, Argument(metavar="DIR", help="A results folder.")]
+Pitches = Annotated[
+    str | None, Option("--f0", help="Pitches in Hz, such as 120,240, in place of the suite's.")
+]
+Method = Annotated[Literal["default", "published"] | None, Option(help="In place of the suite's.")]
+Seed = Annotated[int | None, Option(help="In place of the suite's.")]
+Draws = Annotated[int | None, Option(help="Draws of the test signal; two or more give intervals.")]
+Extractors = Annotated[
+    str | None,
+    Option(help="Names or folders, with commas between. Add settings as in praat:time_step=0.002."),
+]
+Images = Annotated[
+    list[str] | None, Option("--image", metavar="NAME=TAG", help="Any Docker image. Repeatable.")
+]
+Commands = Annotated[
+    list[str] | None,
+    Option("--command", metavar="'NAME=prog {wav} {csv}'", help="Any program on this machine. Repeatable."),
+]
+Out = Annotated[Path | None, Option("--out", "-o", help="The results folder.", show_default="under reports/")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace other results that are in that folder.")]
+NoMovie = Annotated[bool, Option("--no-movie", help="Skip the movies.")]
+MovieAxis = Annotated[str | None, Option(help="What changes from frame to frame: f0_hz or a condition.")]
+
+Runner = Annotated[
+    Literal["auto", "docker", "venv"], Option(help="auto takes Docker when it can.", rich_help_panel=_RUNNING)
+]
+Jobs = Annotated[
+    int | None,
+    Option(min=1, help="Extractors run at once.", show_default="all cores", rich_help_panel=_RUNNING),
+]
+Timeout = Annotated[
+    float | None,
+    Option(help="Seconds for one file.", show_default="300, more for long audio", rich_help_panel=_RUNNING),
+]
+Memory = Annotated[
+    float | None,
+    Option(help="For one extractor.", show_default="its manifest's, or 4", rich_help_panel=_RUNNING),
+]
+
+TimeColumn = Annotated[str | None, Option(help="A header name, or a number from 1.", rich_help_panel=_TRACKS)]
+F0Column = Annotated[
+    str | None, Option("--f0-column", help="A header name, or a number from 1.", rich_help_panel=_TRACKS)
+]
+TimeUnit = Annotated[Literal["s", "ms"] | None, Option(help="Of the time column.", rich_help_panel=_TRACKS)]
+FrameStep = Annotated[float | None, Option(help="Seconds, with no time column.", rich_help_panel=_TRACKS)]
+FirstTime = Annotated[float | None, Option(help="Seconds, with no time column.", rich_help_panel=_TRACKS)]
+
+
+def pitches(text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(
+            f"--f0 takes numbers with commas between them, such as 120,240, not {text!r}"
+        ) from None
+
+
+def assignments(option: str, given: list[str] | None) -> dict[str, str]:
+    """Each NAME=VALUE of a repeated option."""
+    pairs: dict[str, str] = {}
+    for text in given or []:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not name or not value:
+            raise InputError(f"{option} takes NAME=VALUE, not {text!r}")
+        if name in pairs:
+            raise InputError(f"{option} names {name!r} twice")
+        pairs[name] = value
+    return pairs

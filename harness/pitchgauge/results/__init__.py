@@ -1,0 +1,1 @@
+"""The results folder: its tables and lock, and the summary that follows from them."""

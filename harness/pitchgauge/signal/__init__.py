@@ -1,0 +1,1 @@
+"""Test signals, as pure functions of a recipe."""

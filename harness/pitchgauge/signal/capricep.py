@@ -1,0 +1,75 @@
+"""Unit-CAPRICEPs: noise-like impulse responses of all-pass filters, and the sequences made from them.
+
+Kawahara and Yatabe (2021), Cascaded all-pass filters with randomized center frequencies and phase polarity
+for acoustic and speech measurement and data augmentation, ICASSP, 306-310.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from pitchgauge.arrays import Floats
+
+DURATION_TIMES_SPACING = 1.736  # the energy envelope is near a rectangle of 1.736 / spacing seconds
+_DURATIONS_A_UNIT = 12  # by then the tails have decayed below rounding error
+
+
+@dataclass(frozen=True)
+class Cascade:
+    """Second-order all-pass sections, `spacing_hz` apart on average, each causal or time-reversed."""
+
+    spacing_hz: float
+    bandwidth_ratio: float = 2**0.25  # of a section's bandwidth to the spacing
+    regularity: float = 8  # both parameters of the Beta distribution of the gaps
+
+
+_SPIKE_REMOVER = Cascade(spacing_hz=1000, bandwidth_ratio=2, regularity=2)
+
+
+def unit_capricep(
+    random: np.random.Generator, *, duration_s: float, rate: int, remove_spike: bool = True
+) -> Floats:
+    """An all-pass response whose energy is spread over `duration_s`, centred in a power-of-two length."""
+    length = 1 << int(np.ceil(np.log2(max(_DURATIONS_A_UNIT * duration_s * rate, 1024))))
+    cascades = [Cascade(DURATION_TIMES_SPACING / duration_s), *([_SPIKE_REMOVER] if remove_spike else [])]
+    phase = np.zeros(length // 2 + 1)
+    for cascade in cascades:
+        radius = np.exp(-np.pi * cascade.bandwidth_ratio * cascade.spacing_hz / rate)
+        phase += cascade_phase(_draw_sections(random, cascade, rate, length), radius)
+    return fft.fftshift(fft.irfft(np.exp(1j * phase), length))
+
+
+def _draw_sections(random: np.random.Generator, cascade: Cascade, rate: int, length: int) -> Floats:
+    count = int(rate / 2 / cascade.spacing_hz)
+    edges = np.cumsum(random.beta(cascade.regularity, cascade.regularity, count + 1))
+    bins = np.rint(edges[:-1] / edges[-1] * (length // 2)).astype(int)
+    return np.bincount(bins, random.choice([-1.0, 1.0], count), length).astype(np.float64)
+
+
+def cascade_phase(sections: Floats, radius: float) -> Floats:
+    """Phase from 0 to the Nyquist frequency of the sections at each FFT bin (+1 causal, −1 reversed).
+
+    A section at angle θ has the phase −2ω − 4 Σ rᵐ cos(mθ) sin(mω) / m. One FFT sums over the sections, and
+    a second over m.
+    """
+    length = len(sections)
+    order = np.arange(1, length // 2 + 1)
+    series = np.concatenate([[0.0], fft.rfft(sections).real[1:] * radius**order / order])
+    angle = 2 * np.pi * np.arange(length // 2 + 1) / length
+    return -2 * angle * sections.sum() + 4 * fft.rfft(series, length).imag
+
+
+def wrap_centred(units: Floats, period: int) -> Floats:
+    """Fold responses (along the last axis) into one period, with their centre at sample 0."""
+    length = units.shape[-1]
+    padded = np.pad(units, [(0, 0)] * (units.ndim - 1) + [(0, -length % period)])
+    return np.roll(padded.reshape(*units.shape[:-1], -1, period).sum(axis=-2), -(length // 2), axis=-1)
+
+
+def periodic_mixture(units: Floats, polarities: Floats, interval: int) -> Floats:
+    """One period of the sum of trains: unit k every `interval` samples, with row k of `polarities`."""
+    wrapped = wrap_centred(units, polarities.shape[1] * interval)
+    return np.sum(
+        [np.roll(signs @ wrapped, slot * interval) for slot, signs in enumerate(polarities.T)], axis=0
+    )

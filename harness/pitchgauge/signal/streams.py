@@ -1,0 +1,19 @@
+"""Independent random streams, so that adding one condition leaves the other random parts as they were."""
+
+from enum import IntEnum
+
+import numpy as np
+
+
+class Stream(IntEnum):
+    """Stored recipes depend on these numbers."""
+
+    UNITS = 0
+    PHASES = 1
+    NOISE = 2
+    ROOM = 3
+    ALLPASS = 4
+
+
+def random_stream(stream: Stream, seed: int, draw: int) -> np.random.Generator:
+    return np.random.Generator(np.random.PCG64([int(stream), seed, draw]))

@@ -1,0 +1,100 @@
+"""The frequency-modulated vowel: a harmonic source through a vocal tract, under a recipe's conditions."""
+
+import numpy as np
+from scipy import fft, linalg
+from scipy.signal import freqz, sosfilt, welch
+
+from pitchgauge.arrays import Audio, Floats
+from pitchgauge.signal import degrade
+from pitchgauge.signal.modulation import RATE, Modulation, draw_modulation
+from pitchgauge.signal.streams import Stream, random_stream
+from pitchgauge.suite.materials import Materials, Vowel
+from pitchgauge.suite.recipe import Recipe
+
+PEAK = 0.8
+_HIGHEST_HARMONIC_HZ = 5000
+_FADE = round(0.05 * RATE)
+_TABLE_LENGTH = 2**18  # interpolating in it errs by less than −120 dB
+_ENVELOPE_RATE = 16000
+_ENVELOPE_ORDER = 20
+_ENVELOPE_BLUR_HZ = 60  # keeps the poles off the recording's own harmonics
+
+
+def synthesize(recipe: Recipe, materials: Materials, modulation: Modulation | None = None) -> Audio:
+    """The test signal. `modulation` replaces the one that the recipe's seed gives."""
+    condition = recipe.condition
+    modulation = modulation or draw_modulation(recipe.method, recipe.seed, recipe.draw)
+    audio = voice(recipe, modulation.f0_hz(recipe.f0_hz, condition.depth_cents), materials)
+
+    def random(stream: Stream) -> np.random.Generator:
+        return random_stream(stream, recipe.seed, recipe.draw)
+
+    if condition.allpass_ms:
+        audio = degrade.allpass(audio, condition.allpass_ms / 1000, random(Stream.ALLPASS))
+    if isinstance(condition.reverb, str):
+        audio = degrade.reverberate(audio, materials.files[condition.reverb])
+    elif condition.reverb:
+        audio = degrade.reverberate(audio, degrade.model_room(condition.reverb, RATE, random(Stream.ROOM)))
+    if condition.band == "telephone":
+        audio = degrade.telephone(audio)
+    audio = degrade.resample(audio, condition.sample_rate)
+    if condition.noise_snr_db is not None:
+        noise = materials.files.get(condition.noise, condition.noise)
+        audio = degrade.add_noise(audio, noise, condition.noise_snr_db, random(Stream.NOISE))
+    return Audio(audio.samples * (PEAK / np.abs(audio.samples).max()), audio.rate)
+
+
+def voice(recipe: Recipe, f0_hz: Floats, materials: Materials) -> Audio:
+    """The recipe's vowel on any f0 contour (a value a sample), before it is degraded or scaled."""
+    source = _source(recipe, f0_hz)
+    name = recipe.condition.vowel
+    if name in materials.vowels:
+        return Audio(sosfilt(vocal_tract(materials.vowels[name]), source), RATE)
+    return Audio(_shape_like(source, materials.files[name]), RATE)
+
+
+def _source(recipe: Recipe, f0_hz: Floats) -> Floats:
+    count = int(_HIGHEST_HARMONIC_HZ / recipe.f0_hz)
+    if recipe.condition.phases == "random":
+        phases = random_stream(Stream.PHASES, recipe.seed, recipe.draw).uniform(0, 2 * np.pi, count)
+    else:
+        phases = np.full(count, -np.pi / 2 if recipe.condition.phases == "sine" else 0.0)
+    harmonics = np.concatenate([[0], np.exp(1j * phases)])
+    if recipe.condition.band == "no-fundamental":
+        harmonics[1] = 0
+    cycle = fft.irfft(harmonics * (_TABLE_LENGTH / 2), _TABLE_LENGTH)
+
+    position = np.cumsum(f0_hz) * (_TABLE_LENGTH / RATE)
+    whole = position.astype(np.int64)
+    index = whole % _TABLE_LENGTH
+    source = cycle[index] + (position - whole) * np.diff(cycle, append=cycle[0])[index]
+    fade = np.sin(np.pi / 2 * np.arange(_FADE) / _FADE) ** 2
+    source[:_FADE] *= fade
+    source[-_FADE:] *= fade[::-1]
+    return source
+
+
+def vocal_tract(vowel: Vowel) -> Floats:
+    """The all-pole filter as second-order sections at RATE."""
+    frequency_hz, bandwidth_hz = np.array(vowel.resonances_hz).T
+    radius = np.exp(-np.pi * bandwidth_hz / RATE)
+    resonators = zip(-2 * radius * np.cos(2 * np.pi * frequency_hz / RATE), radius**2, strict=True)
+    denominators = [*resonators, *((-pole, 0.0) for pole in vowel.real_poles)]
+    return np.array([[1.0, 0.0, 0.0, 1.0, first, second] for first, second in denominators])
+
+
+def _shape_like(source: Floats, recording: Audio) -> Floats:
+    """Filter with the linear-prediction envelope of the recording's average spectrum."""
+    samples = degrade.resample(recording, _ENVELOPE_RATE).samples
+    segment = 512
+    _, power = welch(np.pad(samples, segment), nperseg=segment, nfft=2 * segment, return_onesided=False)
+    lag_s = np.arange(_ENVELOPE_ORDER + 1) / _ENVELOPE_RATE
+    correlation = fft.ifft(power).real[: len(lag_s)] * np.exp(-2 * (np.pi * _ENVELOPE_BLUR_HZ * lag_s) ** 2)
+    correlation[0] *= 1 + 1e-9  # a floor under bands that the recording lacks
+    predictor = linalg.solve_toeplitz(correlation[:-1], correlation[1:])
+
+    length = fft.next_fast_len(len(source) + RATE // 2, real=True)
+    frequency_hz = fft.rfftfreq(length, 1 / RATE)
+    frequency_hz = frequency_hz[frequency_hz < _ENVELOPE_RATE / 2]
+    _, envelope = freqz(1, [1, *-predictor], worN=frequency_hz, fs=_ENVELOPE_RATE)
+    return fft.irfft(fft.rfft(source, length)[: len(envelope)] * envelope, length)[: len(source)]

@@ -1,0 +1,63 @@
+"""The signals of a comparison: every pitch under every condition, in every draw."""
+
+from collections.abc import Iterator
+
+from pydantic import Field
+
+from pitchgauge.errors import InputError
+from pitchgauge.suite.recipe import AXES, Condition, F0Hz, Frozen, Method, Recipe, Seed
+
+MOST_MEASUREMENTS = 100_000
+PITCH_AXIS = "f0_hz"
+_FEATURED_HZ = 240  # the pitch of the papers' figures
+
+
+class Suite(Frozen):
+    name: str
+    description: str = ""
+    method: Method = "default"
+    seed: Seed = 0
+    draws: int = Field(default=1, ge=1)
+    f0_hz: tuple[F0Hz, ...] = Field(min_length=1)  # rising
+    conditions: tuple[Condition, ...] = Field(
+        default=(Condition(),), min_length=1
+    )  # the first is the baseline
+    movie_axis: str = PITCH_AXIS
+
+    @property
+    def signal_count(self) -> int:
+        return self.draws * len(self.conditions) * len(self.f0_hz)
+
+    @property
+    def varying_axes(self) -> list[str]:
+        return [axis for axis in AXES if len({getattr(each, axis) for each in self.conditions}) > 1]
+
+    @property
+    def featured_hz(self) -> float:
+        """The pitch that a report shows first."""
+        return min(self.f0_hz, key=lambda f0_hz: max(f0_hz / _FEATURED_HZ, _FEATURED_HZ / f0_hz))
+
+    def recipes(self) -> Iterator[Recipe]:
+        """In the order of the `signal` column. A draw's signals are together, as they share a modulation."""
+        for draw in range(self.draws):
+            for condition in self.conditions:
+                for f0_hz in self.f0_hz:
+                    yield Recipe(
+                        f0_hz=f0_hz, method=self.method, seed=self.seed, draw=draw, condition=condition
+                    )
+
+    def signal_number(self, *, draw: int, condition: int, pitch: int) -> int:
+        """From positions in `conditions` and `f0_hz`."""
+        return (draw * len(self.conditions) + condition) * len(self.f0_hz) + pitch
+
+    def same_signals(self, other: "Suite") -> bool:
+        fields = ("method", "seed", "draws", "f0_hz", "conditions")
+        return all(getattr(self, field) == getattr(other, field) for field in fields)
+
+
+def refuse_too_many(measurements: int) -> None:
+    if measurements > MOST_MEASUREMENTS:
+        raise InputError(
+            f"this asks for {measurements:,} measurements or more (extractors × pitches × conditions × draws), "
+            f"and the limit is {MOST_MEASUREMENTS:,}. Split it into several suites."
+        )

@@ -1,0 +1,1 @@
+"""What the commands do: each module joins the stages for one task."""
