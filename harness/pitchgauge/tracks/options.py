@@ -1,0 +1,33 @@
+"""What a user can say about a track file that the file does not say itself."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from pitchgauge.errors import InputError
+
+
+@dataclass(frozen=True)
+class TrackOptions:
+    """Columns are header names or numbers from 1.
+
+    `frame_step` and `first_time` are in seconds, and serve a file with no time column.
+    """
+
+    time_column: str | None = None
+    f0_column: str | None = None
+    time_unit: Literal["s", "ms"] | None = None
+    frame_step: float | None = None
+    first_time: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.time_unit not in (None, "s", "ms"):
+            raise InputError(f"--time-unit is {self.time_unit!r}; it must be s or ms")
+        if self.frame_step is not None and not 0 < self.frame_step <= 1:
+            raise InputError(
+                f"--frame-step is {self.frame_step:g}; it is in seconds, above 0 and at most 1 (10 ms is 0.01)"
+            )
+        if self.first_time is not None and not math.isfinite(self.first_time):
+            raise InputError(f"--first-time is {self.first_time:g}; it must be a time in seconds")
+        if self.time_column is not None and self.frame_step is not None:
+            raise InputError("give either --time-column or --frame-step, not both")
