@@ -1,0 +1,1 @@
+"""Pages, figures and movies, drawn from a results folder alone."""

@@ -1,0 +1,145 @@
+"""How every figure looks and is saved. Draw and save inside `with figure_style():`."""
+
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from markupsafe import Markup
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
+
+from pitchgauge.files.atomic import replacing
+
+FIGURES = "figures"
+
+INK, MUTED, FAINT = "#1b2430", "#5f6b7a", "#e6e9ee"
+# After Okabe and Ito's palette for colour-blind readers, without its yellow.
+BLUE, RED, GREEN, AMBER, PINK, SKY = "#0068a8", "#d55e00", "#009468", "#e69f00", "#b8609a", "#56b4e9"
+PALETTE = (BLUE, RED, GREEN, AMBER, PINK, SKY, INK)
+MARKERS = "os^DvPX"
+
+_STYLE = {
+    "font.family": [
+        "DejaVu Sans",
+        "sans-serif",
+    ],  # the first comes with matplotlib, so is the same everywhere
+    "font.size": 8,
+    "text.color": INK,
+    "text.parse_math": False,  # a name may hold dollar signs
+    "axes.edgecolor": "#98a2af",
+    "axes.labelcolor": INK,
+    "axes.linewidth": 0.6,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 8.5,
+    "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # spares a search for the title's place at every draw
+    "axes.formatter.useoffset": False,
+    "axes.prop_cycle": matplotlib.cycler(color=PALETTE),
+    "grid.color": FAINT,
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.3,
+    "legend.frameon": False,
+    "legend.fontsize": 7.5,
+    "legend.handlelength": 1.6,
+    "legend.handletextpad": 0.5,
+    "legend.columnspacing": 1.2,
+    "legend.labelspacing": 0.3,
+    "legend.borderpad": 0,
+    "legend.borderaxespad": 0,
+    **{
+        f"{axis}tick.{key}": value
+        for axis in "xy"
+        for key, value in {"color": MUTED, "major.size": 0}.items()
+    },
+    "svg.fonttype": "none",
+    "svg.hashsalt": "pitchgauge",  # or the ids are random
+    "pdf.fonttype": 42,  # publishers refuse Type 3
+}
+_NO_METADATA: dict[str, dict[str, Any]] = {
+    "svg": dict.fromkeys(["Creator", "Date", "Format", "Type"]),
+    "pdf": dict.fromkeys(["Creator", "Producer", "CreationDate"]),
+    "png": {"Software": None},
+}
+_PNG_DPI = 240
+
+
+@dataclass(frozen=True)
+class SavedFigure:
+    """What the template macro `figure` takes."""
+
+    files: dict[str, str]  # paths from the page, by format
+    size_px: tuple[int, int]
+
+    def inline(self, folder: Path) -> Markup:
+        """The SVG as part of a page, whose style and scripts then reach into it."""
+        svg = (folder / self.files["svg"]).read_text(encoding="utf-8")
+        # Matplotlib has escaped the text. Its numbered ids would repeat from figure to figure.
+        return Markup(re.sub(r'<g id="[\w.]+_\d+"', "<g", svg[svg.index("<svg") :]))
+
+
+@contextmanager
+def figure_style() -> Iterator[None]:
+    """The same whatever the user's matplotlibrc says."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # a browser has other fonts for the SVG
+        yield
+
+
+def single_axes(
+    width_in: float, height_in: float, *, top_in: float = 0.3, right_in: float = 0.15
+) -> tuple[Figure, Axes]:
+    """With fixed margins, as a layout engine would double the time to draw."""
+    figure = Figure((width_in, height_in))
+    left_in, bottom_in = 0.58, 0.42
+    width, height = 1 - (left_in + right_in) / width_in, 1 - (bottom_in + top_in) / height_in
+    return figure, figure.add_axes((left_in / width_in, bottom_in / height_in, width, height))
+
+
+def legend_above(axes: Axes, entries: Sequence[tuple[Artist, str]], *, columns: int) -> Legend:
+    """Shows every label, also one with a leading underscore, which matplotlib would take as hidden."""
+    handles = [handle for handle, _ in entries]
+    legend = axes.legend(
+        handles, ["-"] * len(handles), loc="lower left", bbox_to_anchor=(0, 1.02), ncols=columns
+    )
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(label)
+    return legend
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Round numbers in full, on a log axis whose limits are set."""
+    low, high = sorted(axis.get_view_interval())
+    decades = 10.0 ** np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)
+    ticks = np.asarray(MaxNLocator(5).tick_values(low, high))
+    if high / low > 2.5:
+        for steps in ([1, 1.5, 2, 3, 4, 5, 7], [1, 2, 3, 5], [1, 2, 5], [1, 3], [1]):
+            ticks = np.outer(decades, steps).ravel()
+            ticks = ticks[(ticks >= low) & (ticks <= high)]
+            if len(ticks) <= 8:
+                break
+    axis.set_major_locator(FixedLocator(ticks[:: 1 + len(ticks) // 10].tolist()))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_locator(NullLocator())
+
+
+def save_figure(figure: Figure, folder: Path, name: str, *, png: bool = False) -> SavedFigure:
+    """Write figures/`name`.svg and .pdf under a page's folder. The same figure gives the same bytes."""
+    files = {kind: f"{FIGURES}/{name}.{kind}" for kind in ("svg", "pdf", "png")[: 3 if png else 2]}
+    for kind, file in files.items():
+        with replacing(folder / file) as partial:
+            figure.savefig(partial, format=kind, dpi=_PNG_DPI, metadata=_NO_METADATA[kind])
+    width_in, height_in = figure.get_size_inches()
+    return SavedFigure(files, (round(96 * width_in), round(96 * height_in)))
