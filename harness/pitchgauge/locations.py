@@ -11,7 +11,7 @@ _BUNDLED = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE
 
 IMAGES = _BUNDLED / "images"
 SIGNALS = _BUNDLED / "signals"
-VOWEL_TABLE = SIGNALS / "vowels.toml"
+VOWEL_TABLE = SIGNALS / "tables" / "vowels.toml"
 
 
 def track_cache() -> Path:

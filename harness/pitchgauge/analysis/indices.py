@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pitchgauge.arrays import Floats
 from pitchgauge.analysis.response import BIN_HZ, FREQUENCY_HZ, Response
+from pitchgauge.arrays import Floats
 
 _FLOOR_POWER = 1e-30  # a perfect track has no distortion at all
 _GAIN_BINS = np.flatnonzero((FREQUENCY_HZ > 1) & (FREQUENCY_HZ <= 10))

@@ -49,6 +49,10 @@ Memory = Annotated[
     float | None,
     Option(help="For one extractor.", show_default="its manifest's, or 4", rich_help_panel=_RUNNING),
 ]
+Scheduler = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.", rich_help_panel=_RUNNING),
+]
 
 TimeColumn = Annotated[str | None, Option(help="A header name, or a number from 1.", rich_help_panel=_TRACKS)]
 F0Column = Annotated[

@@ -48,3 +48,18 @@ def analyze(
         print(json.dumps(row))
     else:
         print_table(["column", "value"], [item for item in row.items() if item[1] not in (None, "")])
+
+
+@commands.command(rich_help_panel=_PANEL)
+def export(
+    out: Annotated[Path, Option("--out", "-o", help="The folder for the WAVs.")],
+    suite: options.SuiteName = "quick",
+    f0: options.Pitches = None,
+    method: options.Method = None,
+    seed: options.Seed = None,
+    draws: options.Draws = None,
+) -> None:
+    """Write a suite's WAVs. Bring their tracks back with `compare SUITE --tracks NAME=FOLDER`."""
+    from pitchgauge.workflows.exchange import export
+
+    print(export(suite, out, f0_hz=options.pitches(f0), method=method, seed=seed, draws=draws))

@@ -1,1 +1,1 @@
-"""Extractors: their manifests, how their images are built, and how they are run."""
+"""Extractors: their manifests and folders, and how a name becomes something to run."""

@@ -45,3 +45,8 @@ def float_wav_bytes(audio: Audio) -> bytes:
     stream = io.BytesIO()
     wavfile.write(stream, audio.rate, audio.samples.astype(np.float32))
     return stream.getvalue()
+
+
+def decode_wav(content: bytes) -> Audio:
+    """The inverse of `wav_bytes`."""
+    return Audio(*soundfile.read(io.BytesIO(content), dtype="float64"))

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, mod
 
 from pitchgauge.errors import InputError, unknown_name
 from pitchgauge.files.validation import load_toml, validated
-from pitchgauge.locations import SIGNALS, VOWEL_TABLE
+from pitchgauge.locations import SIGNALS
 from pitchgauge.suite import recipe
 from pitchgauge.suite.recipe import AXES, NOISES, VOWELS, Condition, Frozen
 from pitchgauge.suite.suite import PITCH_AXIS, Suite, refuse_too_many
@@ -100,7 +100,7 @@ class SuiteRequest:
 
 
 def bundled_suites() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(SIGNALS.glob("*.toml")) if path != VOWEL_TABLE}
+    return {path.stem: path for path in sorted(SIGNALS.glob("*.toml"))}
 
 
 def load_suite(name: str | Path, *, f0_hz: Sequence[float] | None = None, **overrides: Any) -> SuiteRequest:

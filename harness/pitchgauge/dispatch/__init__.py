@@ -1,0 +1,1 @@
+"""Spreads the work over cores or a cluster, and does nothing twice."""

@@ -1,0 +1,77 @@
+"""Tracks on disk, by the signal's content, the image and the settings. Failures are never kept."""
+
+import hashlib
+import io
+import json
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from pitchgauge.files.atomic import PARTIAL_PREFIX, write_atomically
+from pitchgauge.locations import track_cache
+from pitchgauge.tracks.track import Track
+
+_DIGEST_BYTES = 32
+_ABANDONED_AFTER_S = 3600
+
+
+class Cached(NamedTuple):
+    track: Track
+    cpu_s: float | None
+
+
+def cache_key(wav_sha256: str, identity: str, arguments: list[str]) -> str:
+    return hashlib.sha256(json.dumps([wav_sha256, identity, arguments]).encode()).hexdigest()
+
+
+def _path(key: str) -> Path:
+    return track_cache() / "tracks" / key[:2] / key
+
+
+def _seal(key: str, payload: bytes | memoryview) -> bytes:
+    digest = hashlib.sha256(key.encode())
+    digest.update(payload)
+    return digest.digest()
+
+
+def load(key: str) -> Cached | None:
+    """None if the entry is missing or damaged."""
+    try:
+        content = _path(key).read_bytes()
+    except OSError:
+        return None
+    if content[:_DIGEST_BYTES] != _seal(key, memoryview(content)[_DIGEST_BYTES:]):
+        return None
+    with suppress(OSError):
+        _path(key).touch()  # pruning goes by the last use
+    stream = io.BytesIO(content)
+    stream.seek(_DIGEST_BYTES)
+    return Cached(cpu_s=json.loads(stream.readline())["cpu_s"], track=Track(*np.load(stream)))
+
+
+def store(key: str, cached: Cached) -> None:
+    track = cached.track
+    stream = io.BytesIO()
+    stream.write(json.dumps({"cpu_s": cached.cpu_s}).encode() + b"\n")
+    np.save(stream, [track.time_s, track.f0_hz] + ([] if track.confidence is None else [track.confidence]))
+    write_atomically(_path(key), _seal(key, stream.getvalue()) + stream.getvalue())
+
+
+class Entry(NamedTuple):
+    path: Path
+    size: int
+    idle_s: float
+
+
+def entries() -> Iterator[Entry]:
+    """Every track, and every half-written one that no run is still writing."""
+    for path in (track_cache() / "tracks").glob("*/*"):
+        with suppress(FileNotFoundError):  # another run may be pruning
+            status = path.stat()
+            idle_s = time.time() - status.st_mtime
+            if not path.name.startswith(PARTIAL_PREFIX) or idle_s > _ABANDONED_AFTER_S:
+                yield Entry(path, status.st_size, idle_s)

@@ -1,0 +1,69 @@
+"""Describes the machine and the extractors of a run for its lock, leaving out this machine's paths."""
+
+import os
+import platform
+import re
+import shlex
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import scipy
+
+from pitchgauge.dispatch.session import Session
+from pitchgauge.extractors.extractor import Command, Extractor, Image
+from pitchgauge.extractors.folder import ImageFolder
+from pitchgauge.extractors.manifest import Description
+from pitchgauge.results.lock import LockedExtractor, Machine, RunnerUsed
+from pitchgauge.runners.program import Program
+
+_FOLDERS = re.compile(r"""(?<![\w.])(?:~|\.{1,2})?/(?:[^/'"=,;()\s][^/'"=,;()]*/)+""")
+_REGISTRY = re.compile(r"^(?:localhost|[^/]*[.:][^/]*)/")
+
+
+def runner_used(session: Session) -> RunnerUsed:
+    machine = Machine(
+        system=platform.system(),
+        architecture=platform.machine(),
+        processor=_processor(),
+        cores=os.cpu_count() or 1,
+        python=platform.python_version(),
+        numpy=np.__version__,
+        scipy=scipy.__version__,
+    )
+    return RunnerUsed(name=session.runner, reason=session.runner_reason, machine=machine)
+
+
+def _processor() -> str:
+    with suppress(OSError):
+        if match := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
+            return match[1]
+    return platform.processor()
+
+
+def locked(extractor: Extractor, session: Session | None = None) -> LockedExtractor:
+    """With no session, the image's id is not known yet."""
+    program = session and session.program(extractor)
+    common = LockedExtractor(
+        name=extractor.name,
+        base_name=extractor.base_name,
+        source="tracks",
+        settings=extractor.settings,
+        image_id=program.image_id if isinstance(program, Program) else None,
+    )
+    match extractor.source:
+        case ImageFolder() as folder:
+            entry = folder.manifest.extractors[extractor.base_name]
+            description = Description(**entry.model_dump(include=set(Description.model_fields)))
+            built = {
+                "description": description,
+                "packages": folder.packages,
+                "recipe_hash": folder.recipe_hash,
+            }
+            return common.model_copy(update=built | {"source": "bundled" if folder.bundled else "folder"})
+        case Image(tag):
+            return common.model_copy(update={"source": "image", "reference": _REGISTRY.sub("", tag)})
+        case Command(words):
+            line = shlex.join(_FOLDERS.sub("", word) for word in words)
+            return common.model_copy(update={"source": "command", "reference": line})
+    return common

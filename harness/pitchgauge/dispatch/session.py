@@ -1,0 +1,205 @@
+"""The one way from WAVs to tracks, for every command: choose a runner, build, consult the cache, run."""
+
+import hashlib
+import queue
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, Literal, Self, TypeVar
+
+from pitchgauge.arrays import Audio
+from pitchgauge.dispatch import cache
+from pitchgauge.dispatch.options import RunOptions
+from pitchgauge.dispatch.scratch import RunFolder
+from pitchgauge.errors import InputError, MachineryError
+from pitchgauge.extractors.catalog import require_program
+from pitchgauge.extractors.extractor import Command, Extractor, Image
+from pitchgauge.extractors.folder import ImageFolder
+from pitchgauge.files.audio import wav_bytes
+from pitchgauge.runners.container import container_program
+from pitchgauge.runners.engine import Engine, connect, inspect_image
+from pitchgauge.runners.environments import environment_program
+from pitchgauge.runners.host import command_program
+from pitchgauge.runners.images import ensure_image
+from pitchgauge.runners.program import DEFAULT_MEMORY_GB, BuildError, Program
+from pitchgauge.runners.supervise import Outcome, Supervisor
+from pitchgauge.terminal import printable, say
+from pitchgauge.tracks.contract import ContractError, parse_contract_csv
+from pitchgauge.tracks.track import Track
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Wav:
+    content: bytes = field(repr=False)
+    sha256: str
+    duration_s: float
+
+    @classmethod
+    def of(cls, audio: Audio) -> "Wav":
+        content = wav_bytes(audio)
+        return cls(content, hashlib.sha256(content).hexdigest(), audio.duration_s)
+
+
+@dataclass(frozen=True)
+class Extraction:
+    """A track, or else why there is none."""
+
+    track: Track | None
+    cpu_s: float | None = None
+    status: Literal["ok", "failed", "timeout"] = "ok"
+    message: str = ""
+    broken_clause: str | None = None  # of the contract
+
+
+class Session:
+    def __init__(self, options: RunOptions) -> None:
+        self.options = options
+        self.runner: Literal["docker", "venv", "none"] = "none"
+        self.runner_reason = "no extractor needed one"
+        self._engine: Engine | None = None
+        self._programs: dict[str, Program | BuildError] = {}
+        self._stop = threading.Event()
+
+    def __enter__(self) -> Self:
+        self._folder = RunFolder()
+        self._supervisor = Supervisor(
+            self._folder.path, self._folder.run_id, self.options.memory_gb, self._stop
+        )
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        self._folder.close()
+        if self._engine:
+            self._engine.close()
+        if kind is KeyboardInterrupt:
+            say("Stopped. Finished tracks are kept: run the same command again to go on.")
+
+    def prepare(self, extractors: Sequence[Extractor]) -> None:
+        """Find or build each program. One whose own recipe fails is reported with each of its files."""
+        sources = [extractor.source for extractor in extractors]
+        if any(isinstance(source, ImageFolder | Image) for source in sources):
+            self._choose_runner(needs_docker=any(isinstance(source, Image) for source in sources))
+        by_folder: dict[str, list[Extractor]] = {}
+        for extractor in extractors:
+            if isinstance(source := extractor.source, ImageFolder):
+                by_folder.setdefault(source.recipe_hash, []).append(extractor)
+            elif isinstance(source, Image):
+                self._programs[extractor.name] = self._strangers_image(source.tag)
+            elif isinstance(source, Command):
+                require_program(source)
+                self._programs[extractor.name] = command_program(source)
+        self._programs |= dict(self.in_parallel(partial(self._build, group) for group in by_folder.values()))
+
+    def _choose_runner(self, *, needs_docker: bool) -> None:
+        wanted = self.options.runner
+        self.runner_reason = "it was asked for"
+        if wanted != "venv" or needs_docker:
+            try:
+                self._engine = connect()
+                self._folder.note_docker()
+            except MachineryError as error:
+                if wanted == "docker" or needs_docker:
+                    raise InputError(
+                        f"{'an image' if needs_docker else '--runner docker'} needs Docker, but {error}"
+                    ) from None
+                self.runner_reason = str(error)
+        self.runner = "docker" if self._engine and wanted != "venv" else "venv"
+        if self._engine and wanted == "auto":
+            self.runner_reason = "a Docker engine answers"
+        say(f"Runner: {self.runner}, because {self.runner_reason}")
+
+    def _strangers_image(self, tag: str) -> Program:
+        assert self._engine
+        if not (image := inspect_image(self._engine, tag)):
+            raise InputError(f"Docker has no image {tag!r}; build, load or pull it first")
+        if not image["Config"].get("Entrypoint"):
+            raise InputError(f"the image {tag!r} has no ENTRYPOINT; it needs one that takes IN.wav OUT.csv")
+        return container_program(self._engine, image["Id"], memory_gb=DEFAULT_MEMORY_GB, batch=False)
+
+    def _build(self, extractors: list[Extractor]) -> Iterator[tuple[str, Program | BuildError]]:
+        folder = extractors[0].source
+        assert isinstance(folder, ImageFolder)
+        program: Program | BuildError
+        try:
+            if self._engine and self.runner == "docker":
+                image_id = ensure_image(self._engine, folder, say)
+                manifest = folder.manifest
+                program = container_program(
+                    self._engine, image_id, memory_gb=manifest.memory_gb, batch=manifest.batch
+                )
+            else:
+                program = environment_program(folder, say)
+        except BuildError as error:
+            program = error
+        yield from ((extractor.name, program) for extractor in extractors)
+
+    def program(self, extractor: Extractor) -> Program | BuildError | None:
+        return self._programs.get(extractor.name)
+
+    def extract(self, extractor: Extractor, wavs: Sequence[Wav]) -> Iterator[tuple[int, Extraction]]:
+        """Each WAV's position and what came of it. A track is in the cache before it is handed on."""
+        program = self._programs[extractor.name]
+        if isinstance(program, BuildError):
+            failure = Extraction(None, status="failed", message=" ".join(printable(str(program)).split()))
+            yield from ((position, failure) for position in range(len(wavs)))
+            return
+        identity = program.identity if self.options.use_cache else None
+        keys = [identity and cache.cache_key(wav.sha256, identity, extractor.arguments) for wav in wavs]
+        missing = []
+        for position, key in enumerate(keys):
+            if key and (cached := cache.load(key)):
+                yield position, Extraction(*cached)
+            else:
+                missing.append(position)
+
+        timeout_s = self.options.timeout_s(max(wav.duration_s for wav in wavs))
+        contents = [wavs[position].content for position in missing]
+        with closing(self._supervisor.run(program, extractor.arguments, contents, timeout_s)) as outcomes:
+            for position, outcome in zip(missing, outcomes, strict=True):
+                extraction = _parse(outcome)
+                if extraction.track and (key := keys[position]):
+                    cache.store(key, cache.Cached(extraction.track, extraction.cpu_s))
+                yield position, extraction
+
+    def in_parallel(self, jobs: Iterable[Callable[[], Iterable[Item]]]) -> Iterator[Item]:
+        """What the jobs yield, as it comes. The first error, or Ctrl-C, stops them all."""
+        arrivals: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+        def run(job: Callable[[], Iterable[Item]]) -> None:
+            for item in job():
+                arrivals.put(item)
+                if self._stop.is_set():
+                    return
+
+        pool = ThreadPoolExecutor(self.options.workers)
+        try:
+            running = 0
+            for job in jobs:
+                pool.submit(run, job).add_done_callback(arrivals.put)
+                running += 1
+            while running:
+                if isinstance(arrival := arrivals.get(), Future):
+                    arrival.result()
+                    running -= 1
+                else:
+                    yield arrival
+        except BaseException:
+            self._stop.set()
+            raise
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _parse(outcome: Outcome) -> Extraction:
+    if outcome.status != "ok":
+        return Extraction(None, outcome.cpu_s, outcome.status, outcome.message)
+    try:
+        return Extraction(parse_contract_csv(outcome.csv), outcome.cpu_s)
+    except ContractError as error:
+        message = replace(outcome, problem=str(error)).message
+        return Extraction(None, outcome.cpu_s, "failed", message, error.check)

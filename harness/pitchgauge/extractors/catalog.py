@@ -1,0 +1,156 @@
+"""Finds extractors: bundled ones by name, and the user's own by folder, image, command or tracks."""
+
+import re
+import shlex
+import shutil
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from pitchgauge.errors import InputError, unknown_name
+from pitchgauge.extractors.extractor import Command, Extractor, Image, Source, TrackFolder, as_text
+from pitchgauge.extractors.folder import MANIFEST, ImageFolder
+from pitchgauge.locations import IMAGES
+
+_LONGEST_NAME = 64
+_FIRST_SETTING = re.compile(r":(?=[^:=/]+=)")
+
+
+@cache
+def bundled_folders() -> list[ImageFolder]:
+    return [ImageFolder.load(path.parent) for path in sorted(IMAGES.glob(f"*/{MANIFEST}"))]
+
+
+def bundled_extractors() -> dict[str, Extractor]:
+    found = [extractor for folder in bundled_folders() for extractor in _extractors_of(folder)]
+    return {extractor.name: extractor for extractor in sorted(found, key=lambda extractor: extractor.name)}
+
+
+def _extractors_of(folder: ImageFolder) -> list[Extractor]:
+    return [
+        Extractor(name, name, folder, entry.settings) for name, entry in folder.manifest.extractors.items()
+    ]
+
+
+def outsiders(
+    images: Mapping[str, str] | None = None,
+    commands: Mapping[str, str] | None = None,
+    tracks: Mapping[str, str | Path] | None = None,
+) -> list[Extractor]:
+    """The extractors that have no manifest."""
+    sources: list[tuple[str, Source]] = [
+        *((name, Image(tag)) for name, tag in (images or {}).items()),
+        *((name, _command(line)) for name, line in (commands or {}).items()),
+        *((name, TrackFolder(Path(path).expanduser())) for name, path in (tracks or {}).items()),
+    ]
+    for name, _ in sources:
+        if not name.strip() or not name.isprintable() or len(name) > _LONGEST_NAME:
+            raise InputError(
+                f"an extractor's name is 1 to {_LONGEST_NAME} printable characters, not {name!r}"
+            )
+    return _distinct([Extractor(name, name, source) for name, source in sources])
+
+
+def _command(line: str) -> Command:
+    try:
+        words = shlex.split(line)
+    except ValueError as error:
+        raise InputError(f"cannot split the command {line!r} into words: {str(error).lower()}") from None
+    if "{wav}" not in line or "{csv}" not in line:
+        raise InputError(f"the command {line!r} must hold {{wav}} and {{csv}}, where its two files go")
+    return Command(tuple(words))
+
+
+def require_program(command: Command) -> None:
+    if not shutil.which(command.words[0]):
+        raise InputError(f"the command's program {command.words[0]!r} is not found, or is not executable")
+
+
+def split_specs(specs: str | Sequence[str]) -> list[str]:
+    """The entries of a list with commas. A bare KEY=VALUE belongs to the entry before it."""
+    if not isinstance(specs, str):
+        return [str(spec) for spec in specs]
+    entries: list[str] = []
+    for part in filter(None, map(str.strip, specs.split(","))):
+        if entries and re.match(r"\w+=", part):
+            entries[-1] += f":{part}"
+        else:
+            entries.append(part)
+    return entries
+
+
+def select(
+    specs: Iterable[str],
+    *,
+    others: Sequence[Extractor] = (),
+    preset: str | None = None,
+    settings: Mapping[str, Mapping[str, Any]] | None = None,
+    folder: Path = Path(),
+) -> list[Extractor]:
+    """The extractors that `specs` name, as NAME or FOLDER with any :KEY=VALUE after it, and then `others`.
+
+    A manifest's defaults give way to its `preset`, that to a suite's `settings`, and those to the spec's.
+    """
+    known = bundled_extractors() | {extractor.name: extractor for extractor in others}
+    chosen: list[tuple[Extractor, dict[str, Any]]] = []
+    for spec in specs:
+        target, *assignments = _FIRST_SETTING.split(spec)
+        given = dict(assignment.split("=", 1) for assignment in assignments)
+        found = {extractor.name: extractor for extractor in _find(target, known, folder)}
+        if len(found) > 1 and (wanted := given.pop("extractor", None)):
+            if wanted not in found:
+                raise unknown_name(f"extractor in {target}", wanted, found)
+            found = {wanted: found[wanted]}
+        chosen += [(extractor, given) for extractor in found.values()]
+    chosen += [(other, {}) for other in others if all(other is not extractor for extractor, _ in chosen)]
+    if not chosen:
+        raise InputError("no extractor is named; `pitchgauge list` shows the bundled ones")
+
+    everyone = known | {extractor.name: extractor for extractor, _ in chosen}
+    for name, values in (settings or {}).items():
+        if name not in everyone:
+            raise unknown_name("extractor under [settings]", name, everyone)
+        everyone[name].checked(dict(values))
+    presets = {name for each in everyone.values() if each.entry for name in each.entry.presets}
+    if preset is not None and preset not in presets:
+        raise unknown_name("preset", preset, presets)
+    return _distinct([_configure(*each, preset, (settings or {}).get(each[0].name, {})) for each in chosen])
+
+
+def select_one(spec: str, *, others: Sequence[Extractor] = ()) -> Extractor:
+    first, *rest = select([spec], others=others)
+    if rest:
+        names = ", ".join(each.name for each in (first, *rest))
+        raise InputError(f"{spec} holds several extractors ({names}); pick one with {spec}:extractor=NAME")
+    return first
+
+
+def _find(target: str, known: dict[str, Extractor], folder: Path) -> list[Extractor]:
+    if target in known:
+        return [known[target]]
+    path = folder / Path(target).expanduser()
+    if target and (path / MANIFEST).is_file():
+        return _extractors_of(ImageFolder.load(path))
+    if "/" in target:
+        raise InputError(f"{path} is not an extractor's folder: it has no {MANIFEST}")
+    raise unknown_name("extractor", target, known)
+
+
+def _configure(
+    extractor: Extractor, given: dict[str, Any], preset: str | None, from_suite: Mapping[str, Any]
+) -> Extractor:
+    from_preset = extractor.entry.presets.get(preset or "", {}) if extractor.entry else {}
+    settings = extractor.settings | extractor.checked(from_preset | dict(from_suite) | given)
+    name = ":".join([extractor.name, *(f"{key}={as_text(value)}" for key, value in given.items())])
+    return replace(extractor, name=name, settings=settings)
+
+
+def _distinct(extractors: list[Extractor]) -> list[Extractor]:
+    seen: set[str] = set()
+    for extractor in extractors:
+        if extractor.name in seen:
+            raise InputError(f"two of the extractors are called {extractor.name!r}; each needs its own name")
+        seen.add(extractor.name)
+    return extractors

@@ -1,0 +1,88 @@
+"""One thing to measure: where its tracks come from, and its settings."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pitchgauge.errors import InputError, unknown_name
+from pitchgauge.extractors.folder import ImageFolder
+from pitchgauge.extractors.manifest import Entry, Setting, Settings
+
+_UNKNOWN_COST = 0.1
+_KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+
+@dataclass(frozen=True)
+class Image:
+    """Any image that keeps the contract."""
+
+    tag: str
+
+
+@dataclass(frozen=True)
+class Command:
+    """Any program on this machine. {wav} and {csv} in its words stand for the files."""
+
+    words: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class TrackFolder:
+    """Tracks that were made elsewhere."""
+
+    path: Path
+
+
+Source = ImageFolder | Image | Command | TrackFolder
+
+
+@dataclass(frozen=True)
+class Extractor:
+    name: str
+    base_name: str
+    source: Source
+    settings: Settings = field(default_factory=dict)
+
+    @property
+    def entry(self) -> Entry | None:
+        return (
+            self.source.manifest.extractors[self.base_name] if isinstance(self.source, ImageFolder) else None
+        )
+
+    @property
+    def cost(self) -> float:
+        """Rough CPU seconds for a second of audio."""
+        return self.entry.cost if self.entry else _UNKNOWN_COST
+
+    @property
+    def arguments(self) -> list[str]:
+        """What goes before the files on the command line of its image."""
+        several = isinstance(self.source, ImageFolder) and len(self.source.manifest.extractors) > 1
+        settings = ({"extractor": self.base_name} if several else {}) | dict(sorted(self.settings.items()))
+        return [word for key, value in settings.items() for word in ("--set", f"{key}={as_text(value)}")]
+
+    def checked(self, given: dict[str, Any]) -> Settings:
+        """Settings from a suite or a command line, as the types that the manifest's defaults have."""
+        if self.entry is not None:
+            return {key: self._typed(key, value, self.entry.settings) for key, value in given.items()}
+        if given and not isinstance(self.source, Image):
+            raise InputError(f"{self.base_name} takes no settings; put them in its command")
+        return {key: as_text(value) for key, value in given.items()}
+
+    def _typed(self, key: str, value: Any, defaults: Settings) -> Setting:
+        if key not in defaults:
+            raise unknown_name(f"{self.base_name} setting", key, defaults)
+        kind, text = type(defaults[key]), as_text(value)
+        try:
+            typed: Setting = {"true": True, "false": False}[text.lower()] if kind is bool else kind(text)
+            if not isinstance(value, Setting) or (kind is float and str(typed) in ("nan", "inf", "-inf")):
+                raise ValueError
+        except (KeyError, ValueError):
+            raise InputError(
+                f"{self.base_name}'s setting {key} takes {_KINDS[kind]}, not {value!r}"
+            ) from None
+        return typed
+
+
+def as_text(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)

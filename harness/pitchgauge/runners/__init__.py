@@ -1,0 +1,1 @@
+"""Builds extractors and runs them under limits: in containers, in environments, or as they are."""

@@ -1,0 +1,81 @@
+"""The venv runner: the same adapters from the same locks, with no Docker and so no sandbox."""
+
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from pitchgauge.extractors.folder import REQUIREMENTS, ImageFolder
+from pitchgauge.locations import build_cache
+from pitchgauge.runners.host import HostProcess
+from pitchgauge.runners.program import ONE_THREAD, RECEIPTS, Call, Program, build_failure
+from pitchgauge.runners.wheels import PIP, PYTHON_TAG, exclusively, fetch_wheels, lock_hash
+
+_READY = ".ready"
+_PREPARE = "prepare.py"
+
+
+def environment_program(folder: ImageFolder, say: Callable[[str], None]) -> Program:
+    packages = build_cache() / "environments" / f"{lock_hash(folder)}-{PYTHON_TAG}"
+    app = build_cache() / "adapters" / f"{folder.recipe_hash[:16]}-{PYTHON_TAG}"
+    variables = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
+    variables["PATH"] = os.pathsep.join([str(packages / "bin"), os.environ.get("PATH", os.defpath)])
+
+    def run(words: Sequence[str | Path], cwd: Path) -> None:
+        done = subprocess.run(
+            words,
+            cwd=cwd,
+            env=variables | ONE_THREAD,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            check=False,
+        )
+        if done.returncode:
+            log = done.stderr.replace(str(build_cache()), "…")
+            raise build_failure(f"the environment of {folder.path.name}", log)
+
+    def install() -> None:
+        say(f"Installing the packages of {folder.path.name}")
+        venv.create(packages, symlinks=True)
+        if folder.requirements is not None:
+            options = [
+                "--quiet",
+                "--no-index",
+                "--no-deps",
+                "--require-hashes",
+                "--find-links=.",
+                "-r",
+                REQUIREMENTS,
+            ]
+            run([*PIP, "--python", packages / "bin" / "python", "install", *options], fetch_wheels(folder))
+
+    def unpack() -> None:
+        for name, file in folder.files.items():
+            (app / name).parent.mkdir(parents=True, exist_ok=True)
+            (app / name).write_bytes(file.content)
+            (app / name).chmod(0o755 if file.executable else 0o644)
+        if _PREPARE in folder.files:
+            run(["python3", _PREPARE], app)
+
+    def start(call: Call) -> HostProcess:
+        words = [*folder.manifest.command, *call.words()]
+        environment = variables | (RECEIPTS if folder.manifest.batch else {})
+        return HostProcess(words, call, environment=environment, memory_gb=folder.manifest.memory_gb, cwd=app)
+
+    _make_once(packages, install, intact=(packages / "bin" / "python").exists)
+    _make_once(app, unpack, intact=app.exists)
+    identity = f"venv {folder.recipe_hash} {sys.version}"
+    return Program(start, identity, folder.manifest.batch, private_paths=(app, packages))
+
+
+def _make_once(path: Path, make: Callable[[], None], *, intact: Callable[[], bool]) -> None:
+    """In place, as an environment cannot be moved; the mark comes last."""
+    with exclusively(f"{path.parent.name}-{path.name}"):
+        if not ((path / _READY).exists() and intact()):
+            shutil.rmtree(path, ignore_errors=True)
+            make()
+            (path / _READY).touch()

@@ -1,0 +1,100 @@
+"""What every way of running an extractor has in common."""
+
+import shutil
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+from pitchgauge.errors import ExtractorError, MachineryError
+
+MOST_PROCESSES = 128
+MOST_OUTPUT_BYTES = 200_000_000
+MOST_PRINTED_BYTES = 32_000_000
+DEFAULT_MEMORY_GB = 4.0
+
+ONE_THREAD = {
+    f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "TF_INTRA_OP")
+}
+RECEIPTS = {"PITCHGAUGE_RECEIPTS": "1"}
+
+_TAIL_BYTES = 2000
+_FULL_DISK_BYTES = 1_000_000
+
+
+class BuildError(ExtractorError):
+    """A step of the extractor's own recipe failed."""
+
+
+@dataclass(frozen=True)
+class Call:
+    """One start of an extractor. File names are bare numbers, which tell it nothing of the signal."""
+
+    folder: Path  # holds in/ and out/
+    count: int
+    arguments: list[str]
+    memory_gb: float | None  # in place of the program's own limit
+    run_id: str
+
+    def pairs(self, root: Path | None = None) -> list[tuple[Path, Path]]:
+        root = root or self.folder
+        return [
+            (root / "in" / f"{number}.wav", root / "out" / f"{number}.csv") for number in range(self.count)
+        ]
+
+    def words(self, root: Path | None = None) -> list[str]:
+        return [*self.arguments, *(str(path) for pair in self.pairs(root) for path in pair)]
+
+
+@dataclass
+class Printed:
+    """How much a program printed, and the end of its stderr."""
+
+    size: int = 0
+    stderr_tail: bytes = b""
+
+    def add(self, chunk: bytes, *, stderr: bool) -> None:
+        self.size += len(chunk)
+        if stderr:
+            self.stderr_tail = (self.stderr_tail + chunk)[-_TAIL_BYTES:]
+
+
+class Exit(NamedTuple):
+    code: int  # negative for a signal
+    cpu_s: float
+    out_of_memory: bool = False
+
+
+class Process(Protocol):
+    printed: Printed
+    memory_gb: float
+
+    def wait(self, seconds: float) -> Exit | None:
+        """None if it is still running."""
+
+    def broken_limit(self) -> str | None:
+        """What it has too much of, if anything."""
+
+    def close(self) -> None:
+        """End it, with all that it started."""
+
+
+@dataclass(frozen=True)
+class Program:
+    start: Callable[[Call], Process]
+    identity: str | None  # changes whenever its tracks might; None if that cannot be known
+    batch: bool = False
+    image_id: str | None = None
+    private_paths: tuple[Path, ...] = field(default=())  # kept out of messages, which get published
+
+
+def refuse_full_disk(folder: Path) -> None:
+    """An extractor that failed, or wrote half a track, on a full disk is not to blame."""
+    if shutil.disk_usage(folder).free < _FULL_DISK_BYTES:
+        raise MachineryError(f"the disk that holds {folder} is full. Free some space.")
+
+
+def build_failure(what: str, log: str) -> BuildError | MachineryError:
+    if "no space left on device" in log.lower():
+        return MachineryError(f"the disk filled up while building {what}. Free some space.")
+    return BuildError(f"{what} could not be built: {log.strip()[-_TAIL_BYTES:]}")

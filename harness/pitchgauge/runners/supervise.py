@@ -1,0 +1,140 @@
+"""Runs a program on WAVs under the limits. Whatever it does to one file costs only that file."""
+
+import signal
+import tempfile
+import threading
+import time
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+from pitchgauge.errors import ExtractorError
+from pitchgauge.runners.outputs import flooded, take_receipt, take_track
+from pitchgauge.runners.program import MOST_PRINTED_BYTES, Call, Exit, Process, Program, refuse_full_disk
+from pitchgauge.terminal import printable
+
+_POLL_S = 0.05
+_LIMITS_EVERY_S = 1.0  # asking the engine is dearer than looking at a folder
+_STDERR_CHARACTERS = 600
+
+
+class StoppedError(Exception):
+    """The run is ending, for a reason that another thread reports."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Literal["ok", "failed", "timeout"]
+    csv: bytes = b""
+    cpu_s: float | None = None
+    problem: str = ""
+    stderr: str = ""
+
+    @property
+    def message(self) -> str:
+        return f"{self.problem}; stderr: {self.stderr}" if self.stderr else self.problem
+
+
+@dataclass(frozen=True)
+class Supervisor:
+    scratch: Path
+    run_id: str
+    memory_gb: float | None
+    stop: threading.Event
+
+    def run(
+        self, program: Program, arguments: list[str], wavs: Sequence[bytes], timeout_s: float
+    ) -> Generator[Outcome, None, None]:
+        """An outcome for each WAV, in order, as soon as it is known."""
+        done = 0
+        while done < len(wavs):
+            with self._call(arguments, wavs[done:] if program.batch else wavs[done : done + 1]) as call:
+                for outcome in self._outcomes(program, call, timeout_s):
+                    refuse_full_disk(self.scratch)
+                    done += 1
+                    yield replace(outcome, stderr=_publishable(outcome.stderr, call, program))
+
+    @contextmanager
+    def _call(self, arguments: list[str], wavs: Sequence[bytes]) -> Iterator[Call]:
+        folder = tempfile.TemporaryDirectory(dir=self.scratch, ignore_cleanup_errors=True)
+        try:
+            call = Call(Path(folder.name), len(wavs), arguments, self.memory_gb, self.run_id)
+            (call.folder / "in").mkdir()
+            (call.folder / "out").mkdir()
+            for (path, _), content in zip(call.pairs(), wavs, strict=True):
+                path.write_bytes(content)
+            yield call
+        finally:
+            with suppress(RecursionError):  # an extractor may nest folders deeper than Python can follow
+                folder.cleanup()
+
+    def _outcomes(self, program: Program, call: Call, timeout_s: float) -> Iterator[Outcome]:
+        """Up to and including the file on which the call ends."""
+        if self.stop.is_set():
+            raise StoppedError
+        try:
+            process = program.start(call)
+        except ExtractorError as error:
+            yield Outcome("failed", problem=str(error))
+            return
+        with closing(process):
+            for _, csv in call.pairs():
+                outcome, goes_on = self._watch(process, csv, timeout_s, receipts=program.batch)
+                yield outcome
+                if not goes_on:
+                    return
+
+    def _watch(
+        self, process: Process, csv: Path, timeout_s: float, *, receipts: bool
+    ) -> tuple[Outcome, bool]:
+        """One file's outcome, and whether the same call can be trusted with the next."""
+        started = limits_checked = time.monotonic()
+        wait_s = 0.0
+        while not self.stop.is_set():
+            exit_, wait_s = process.wait(wait_s), _POLL_S
+            now, stderr = time.monotonic(), process.printed.stderr_tail.decode(errors="replace")
+            problem = flooded(csv.parent)
+            if process.printed.size > MOST_PRINTED_BYTES:
+                problem = f"printed more than {MOST_PRINTED_BYTES // 10**6} MB"
+            if not problem and receipts and (receipt := take_receipt(csv)):
+                return _finished(Exit(receipt.exit_code, receipt.cpu_s), csv, receipt.stderr, process), True
+            if not problem and exit_:
+                return _finished(exit_, csv, stderr, process), False
+            if not problem and now - limits_checked > _LIMITS_EVERY_S:
+                problem, limits_checked = process.broken_limit(), now
+            if problem:
+                return Outcome("failed", problem=f"stopped: it {problem}", stderr=stderr), False
+            if now - started > timeout_s:
+                return Outcome("timeout", problem=f"timed out after {timeout_s:g} s", stderr=stderr), False
+        raise StoppedError
+
+
+def _finished(exit_: Exit, csv: Path, stderr: str, process: Process) -> Outcome:
+    if exit_.code:
+        return Outcome(
+            "failed", cpu_s=exit_.cpu_s, problem=_describe(exit_, process.memory_gb), stderr=stderr
+        )
+    try:
+        return Outcome("ok", take_track(csv), exit_.cpu_s, stderr=stderr)
+    except ExtractorError as error:
+        return Outcome("failed", cpu_s=exit_.cpu_s, problem=str(error), stderr=stderr)
+
+
+def _describe(exit_: Exit, memory_gb: float) -> str:
+    if exit_.out_of_memory:
+        return f"ran out of memory (the limit is {memory_gb:g} GB)"
+    if exit_.code == -signal.SIGKILL:
+        return f"was killed, most likely for running out of memory (the limit is {memory_gb:g} GB)"
+    if -exit_.code in set(signal.Signals):
+        return f"crashed with {signal.Signals(-exit_.code).name}"
+    return f"exited with status {exit_.code}"
+
+
+def _publishable(stderr: str, call: Call, program: Program) -> str:
+    """The end of it, on one line and without this machine's paths."""
+    for path in (call.folder, *program.private_paths, Path.home()):
+        if path != path.parent:
+            stderr = stderr.replace(str(path), "…")
+    return " ".join(printable(stderr).split())[-_STDERR_CHARACTERS:]
