@@ -25,7 +25,7 @@ class TrackOptions:
             raise InputError(f"--time-unit is {self.time_unit!r}; it must be s or ms")
         if self.frame_step is not None and not 0 < self.frame_step <= 1:
             raise InputError(
-                f"--frame-step is {self.frame_step:g}; it is in seconds, above 0 and at most 1 (10 ms is 0.01)"
+                f"--frame-step is {self.frame_step:g}; give seconds, above 0 and up to 1 (10 ms is 0.01)"
             )
         if self.first_time is not None and not math.isfinite(self.first_time):
             raise InputError(f"--first-time is {self.first_time:g}; it must be a time in seconds")

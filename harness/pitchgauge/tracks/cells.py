@@ -1,0 +1,61 @@
+"""The cells of one line of a table, and the number in a cell, however it is spelled."""
+
+import csv
+import math
+import re
+from collections import Counter
+
+SPACES = " "
+SEPARATORS = ("\t", ";", "|", SPACES, ",")
+_NO_VALUE = {"", "-", "--", ".", "?", "na", "n/a", "#n/a", "<na>", "null", "none"}
+_NO_VALUE |= {"undefined", "--undefined--", "unvoiced", "missing"}
+_CLOCK = re.compile(r"(?:0 days )?(?:(\d{1,3}):)?(\d{1,3}):(\d\d(?:\.\d+)?)")
+_WORD_OR_QUOTED = re.compile(r'"[^"]*"|\S+')
+
+
+def split(line: str, separator: str) -> list[str]:
+    if '"' not in line:
+        return line.split(None if separator == SPACES else separator)
+    if separator == SPACES:
+        return [cell.strip('"') for cell in _WORD_OR_QUOTED.findall(line)]
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+
+
+def bare(cell: str) -> str:
+    return cell.strip().lstrip("=").strip("\"'").strip()
+
+
+def value_of(cell: str) -> float | None:
+    """NaN for a cell that says "no value"; None for any other text."""
+    text = bare(cell).lower().replace(",", ".").replace("−", "-")
+    if text in _NO_VALUE:
+        return math.nan
+    try:
+        return None if "_" in text else float(text)
+    except ValueError:
+        if clock := _CLOCK.fullmatch(text):
+            hours, minutes, seconds = map(float, clock.groups("0"))
+            return 3600 * hours + 60 * minutes + seconds
+        return None
+
+
+def is_number(cell: str) -> bool:
+    value = value_of(cell)
+    return value is not None and not math.isnan(value)
+
+
+def separator_of(lines: list[str]) -> str:
+    """The one that yields the most numbers and the least text. A comma comes last: it may be decimal."""
+
+    def merit(separator: str) -> tuple[int, int]:
+        values = [value_of(cell) for line in lines for cell in split(line, separator)]
+        kinds = Counter(
+            "text" if value is None else "blank" if math.isnan(value) else "number" for value in values
+        )
+        return kinds["number"], -kinds["text"]
+
+    present = [separator for separator in SEPARATORS if any(separator in line for line in lines)]
+    return max(present, key=merit, default=SPACES)

@@ -1,0 +1,52 @@
+"""The XML layer files (.svl) of Sonic Visualiser and Tony."""
+
+from xml.etree import ElementTree
+
+import numpy as np
+
+from pitchgauge.errors import InputError
+from pitchgauge.tracks.frames import checked_track, frame_blame, refuse_other_scale, with_unvoiced_gaps
+from pitchgauge.tracks.source import Source, refuse_too_many, shown
+from pitchgauge.tracks.track import Track
+
+
+def is_xml(text: str) -> bool:
+    return text[:1000].lstrip().startswith(("<?xml", "<!DOCTYPE", "<sv>"))
+
+
+def parse_layer(name: str, text: str) -> Track:
+    refuse_too_many(name, text.count("<point"))
+    try:
+        root = ElementTree.fromstring(text.lstrip())
+    except ElementTree.ParseError as error:
+        lines = text.split("\n")
+        index = text[: -len(text.lstrip())].count("\n") + error.position[0] - 1
+        raise Source(name, lines).error_at(min(index, len(lines) - 1), "the XML is broken here") from None
+    models = root.findall("data/model[@type='sparse'][@dimensions='2']")
+    models = [model for model in models if not model.get("subtype")]  # text and image layers have one
+    if len(models) != 1:
+        raise InputError(
+            f"{name} is XML with {len(models)} time-value layers. Export the pitch layer alone, as SVL or CSV"
+        )
+    model = models[0]
+    if (unit := model.get("units", "")).lower() not in ("", "hz"):
+        raise InputError(f"{name}: the layer is in {shown(unit)}. Export a pitch layer in Hz")
+    datasets = [found for found in root.iter("dataset") if found.get("id") == model.get("dataset")]
+    points = [point for dataset in datasets for point in dataset.iter("point")]
+    rate = _number(name, model, "sampleRate")
+    if not 0 < rate < np.inf:
+        raise InputError(f"{name}: the layer's sampleRate is {rate:g}")
+    time_s = np.array([_number(name, point, "frame") for point in points]) / rate
+    f0_hz = np.array([_number(name, point, "value") for point in points])
+    track = checked_track(time_s, f0_hz, frame_blame(name))
+    refuse_other_scale(name, track)
+    return with_unvoiced_gaps(name, track)
+
+
+def _number(name: str, element: ElementTree.Element, attribute: str) -> float:
+    try:
+        return float(text := element.get(attribute, ""))
+    except ValueError:
+        raise InputError(
+            f"{name}: a <{element.tag}> has the {attribute} {shown(text)}, not a number"
+        ) from None

@@ -1,0 +1,31 @@
+"""The text of a track file, kept so that errors can point into it, and the limits on its size."""
+
+from dataclasses import dataclass
+
+from pitchgauge.errors import InputError
+
+LIMIT_BYTES = 200_000_000
+LIMIT_FRAMES = 5_000_000
+_SHOWN_CHARACTERS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    name: str
+    lines: list[str]
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self.name}: {problem}")
+
+    def error_at(self, index: int, problem: str) -> InputError:
+        """`index` counts lines from 0."""
+        return InputError(f"{self.name}, line {index + 1} is {shown(self.lines[index])}: {problem}")
+
+
+def shown(text: str) -> str:
+    return repr(text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "...")
+
+
+def refuse_too_many(name: str, count: float, what: str = "frames") -> None:
+    if count > LIMIT_FRAMES:
+        raise InputError(f"{name} is too long: {count:,.0f} {what}, and the limit is {LIMIT_FRAMES:,} frames")
