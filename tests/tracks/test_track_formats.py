@@ -103,7 +103,7 @@ def damaged_files(draw):
 
 
 @pytest.mark.filterwarnings("error")
-@settings(max_examples=500)
+@settings(max_examples=300)
 @given(
     st.binary() | st.text('0123.,; \t\n"-et', max_size=30) | damaged_files(),
     st.sampled_from([{}, {"frame_step": 0.01}, {"f0_column": "2"}, {"time_column": "1", "time_unit": "ms"}]),

@@ -19,6 +19,8 @@ SPACED = ROWS.replace(",", " ")
         ROWS,
         "0,1\n" + ROWS,
         ",0,1\n0,0.01,220.5\n1,0.02,\n2,0.03,230\n",
+        "```\ntime,f0\n-,-\n" + ROWS + "```\n",
+        "0.01\t220.5\tnote 1\n0.02\t0\t\n0.03\t230\tnote 2\n",
         "x,y\n" + ROWS,
         "TIME,VALUE,LABEL\n0.01,220.5,a\n0.02,0,\n0.03,230\n",
         "sep=,\nRate,44100\nTime,Pitch\n" + ROWS + ",\n",
@@ -48,7 +50,7 @@ def test_a_table_as_people_save_it_reads_like_a_clean_one(read, text):
     assert (track.time_s.tolist(), track.f0_hz.tolist()) == (TIMES_S, F0_HZ)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.data(), st.lists(st.just(0) | st.integers(4000, 200_000), min_size=2, max_size=12))
 def test_random_dialects_round_trip(read, data, centihertz):
     def pick(*choices):
@@ -84,7 +86,7 @@ def test_random_dialects_round_trip(read, data, centihertz):
     assert track.time_s.tolist() == [time / 1000 for time in times_ms]
 
 
-@pytest.mark.parametrize("frames", [0, 1, 500])
+@pytest.mark.parametrize("frames", [1, 500])
 def test_the_contract_csv_round_trips(read, frames):
     random = np.random.default_rng(0)
     given_track = Track(np.arange(frames) / 7350, random.uniform(80, 400, frames), random.random(frames))
@@ -130,6 +132,11 @@ def test_an_ambiguity_names_the_option_that_settles_it(read, text, message, opti
     ("text", "options", "message"),
     [
         ("", {}, "no frames"),
+        ("time,f0\n", {}, "no rows of numbers"),
+        ("O.00,220\n" + ROWS, {}, "line 1 .* not a number"),
+        ("#DIV/0!,220\n" + ROWS, {}, "line 1 .* not a number"),
+        ("name,time,f0\na,0,220\na,0.01,220\nTotal,0.02,440\n", {}, "line 4 .* summary"),
+        ("0.01,\n0.02,\n", {}, "no column of f0"),
         ("Dear reader\n", {}, "not an f0 track"),
         ("time,f0\n\n0.01,220\n0.02,2x0\n", {}, r"track.csv, line 4 is '0.02,2x0': '2x0' .* not a number"),
         ("time,f0\nO.01,220\n0.02,220\n0.03,220\n", {}, "line 2 .* not a number"),

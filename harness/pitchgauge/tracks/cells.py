@@ -30,9 +30,11 @@ def bare(cell: str) -> str:
 
 def value_of(cell: str) -> float | None:
     """NaN for a cell that says "no value"; None for any other text."""
-    text = bare(cell).lower().replace(",", ".").replace("−", "-")
-    if text in _NO_VALUE:
+    if cell.replace(".", "", 1).isdecimal():  # most cells, quickly
+        return float(cell)
+    if (text := bare(cell).lower()) in _NO_VALUE:
         return math.nan
+    text = text.replace(",", ".").replace("−", "-")
     try:
         return None if "_" in text else float(text)
     except ValueError:
@@ -49,6 +51,10 @@ def is_number(cell: str) -> bool:
 
 def separator_of(lines: list[str]) -> str:
     """The one that yields the most numbers and the least text. A comma comes last: it may be decimal."""
+    lines = lines[len(lines) // 2 :]  # past any title
+    for separator in "\t;":  # these are rare in labels, as spaces are not
+        if all(sum(map(is_number, split(line, separator))) > 1 for line in lines):
+            return separator
 
     def merit(separator: str) -> tuple[int, int]:
         values = [value_of(cell) for line in lines for cell in split(line, separator)]

@@ -62,17 +62,18 @@ class _Choice:
             raise self._which("the time", found, "--time-column")
         if found:
             return found[0]
-        f0_columns = names.f0_columns(self.table.names)
+        # A title such as "Pitch track" can pass for a header, with "Pitch" above the times.
+        f0_columns = [column for column in names.f0_columns(self.table.names) if not self._in_seconds(column)]
         numeric = self._numeric_columns()
         unnamed = [column for column in numeric if column not in f0_columns]
         if len(numeric) > 2 and len(unnamed) > 1 and self._counts(unnamed[0]) and self._rises(unnamed[1]):
             return unnamed[1]
-        if len(numeric) < 2 or not unnamed or not self._rises(unnamed[0]):
+        if not unnamed or not self._rises(unnamed[0]):
             return None
-        values = self.numbers(unnamed[0])
+        if len(numeric) == 1:
+            return unnamed[0] if self._in_seconds(unnamed[0]) else None
         # With --frame-step, only a column that is plainly in seconds counts: not an index, nor a rising f0.
-        in_seconds = values[0] < LOWEST_F0_HZ and _usual_step(values) <= _LONGEST_UNSTATED_STEP_S
-        return unnamed[0] if self.options.frame_step is None or in_seconds else None
+        return unnamed[0] if self.options.frame_step is None or self._in_seconds(unnamed[0]) else None
 
     def _times_s(self, column: int) -> Floats:
         values = self.numbers(column)
@@ -130,7 +131,9 @@ class _Choice:
             found = [column for column in self._numeric_columns() if column != time_column]
             if len(found) > 1:
                 found = list(filter(self._could_be_f0, found)) or found
-            if len(found) == 1 and len(self.table.columns) > 2 and self.table.names[found[0]]:
+            # "value" is Sonic Visualiser's name. Any other may be an intensity or a formant.
+            is_other = len(found) == 1 and self.table.names[found[0]].lower() not in ("", "value")
+            if is_other and len(self._numeric_columns()) > 2:
                 label = self.table.label(found[0])
                 raise self.error(
                     f"no column is named as f0. If it is column {label}, say so with --f0-column"
@@ -191,6 +194,11 @@ class _Choice:
         """Nearly throughout, so that one bad time is reported as such."""
         steps = np.diff(self.numbers(column))
         return bool(np.sum(~(steps > 0)) <= max(0.1 * len(steps), len(steps) > 2))
+
+    def _in_seconds(self, column: int) -> bool:
+        values = self.numbers(column)
+        is_early = bool(np.all(values[:1] < LOWEST_F0_HZ))
+        return is_early and self._rises(column) and 0 < _usual_step(values) <= _LONGEST_UNSTATED_STEP_S
 
     def _counts(self, column: int) -> bool:
         values = self.numbers(column)

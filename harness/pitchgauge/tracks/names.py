@@ -35,7 +35,7 @@ def time_columns(names: list[str]) -> list[int]:
     return _best(
         names,
         lambda name: bool(_TIME & set(words(name))) or _without_unit(name) == ["t"],
-        lambda name: _without_unit(name) == ["start"] or units_per_second(name) is not None,
+        lambda name: _without_unit(name) == ["start"] or (is_unit(name) and bool(units_per_second(name))),
         unless=_NOT_A_CLOCK | _COUNTS,
     )
 

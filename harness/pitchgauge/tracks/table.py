@@ -16,9 +16,10 @@ from pitchgauge.tracks.source import Source, shown
 _SAMPLE_LINES = 120
 _LIMIT_COLUMNS = 10_000
 _LIMIT_LINE_CHARACTERS = 500_000
-_BLANK_OR_COMMENT = re.compile(r"""[\s,;|"']*+(?:$|#(?!N/A)|%|//)""")
+_BLANK_OR_COMMENT = re.compile(r"""[\s,;|"']*+(?:$|#(?!N/A|NAME\?|[A-Z/0]+!)|%|//|```)""")
 _COMMENT_MARK = re.compile(r"^\s*[#%/]+\s*")
-_RULE = re.compile(r"[-=_+|:\s]*[-=_]{3}[-=_+|:\s]*")
+_RULE = re.compile(r"[-=_+|:,;\s]{3,}")
+_SUMMARY = re.compile(r"""["']?(total|sum|mean|average|median)["']?[\s,;|:]""", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
@@ -69,7 +70,7 @@ class Table:
         )
         if has_points or grouped:
             raise self.error_at(
-                with_comma[0],
+                next((row for row in with_comma if "." in cells[row]), with_comma[0]),
                 f"the comma in column {self.label(column)} may mark decimals or thousands. "
                 "Save the numbers with one kind of decimal mark and no thousands separator",
             )
@@ -97,11 +98,13 @@ def parse_table(source: Source, start: int = 0) -> Table:
     above = range(start, filled[first] if first < len(filled) else len(lines))
     header_index, header = _header(source, above[-_SAMPLE_LINES:], separator, width)
     rows = filled[first:]
+    if not rows:
+        raise source.error_at(filled[0], "no rows of numbers follow, so this is not an f0 track")
+    if _SUMMARY.match(lines[rows[-1]]) and not _SUMMARY.match(lines[rows[0]]):
+        raise source.error_at(rows[-1], "this is a summary, not a frame. Delete the row")
     if header:
         between = [index for index in filled[:first] if index > header_index]
         rows = _below_header(source, header, between, separator) + rows
-    elif not rows:
-        raise source.error_at(filled[0], "no rows of numbers follow, so this is not an f0 track")
     elif _is_numbered_header(sample_rows[first]):
         rows = rows[1:]
     columns = _columns(source, rows, separator, len(header) or width, has_header=bool(header))
@@ -128,10 +131,19 @@ def _first_row(rows: list[list[str]]) -> int:
     place = usual[0][0] if usual else 0
     for index, cells in enumerate(rows):
         has_value = place < len(cells) and value_of(cells[place]) is not None and any(map(is_number, cells))
-        is_row = has_value or all(value_of(cell) is not None for cell in cells)
+        is_plain = all(value_of(cell) is not None for cell in cells) and not _RULE.fullmatch(" ".join(cells))
+        is_row = has_value or is_plain or _is_damaged_row(cells, place)
         if is_row and not any(map(_is_header, rows[index + 1 : index + 2])):
             return index
     return len(rows)
+
+
+def _is_damaged_row(cells: list[str], place: int) -> bool:
+    """A first row with a typing error in its time must not pass for a title."""
+    rest = cells[place + 1 :]
+    return (
+        bool(rest) and all(map(is_number, rest)) and bool(re.search(r"^#|\d[.,．]\d|[.,]\d\d", cells[place]))
+    )
 
 
 def _header(source: Source, above: range, separator: str, width: int) -> tuple[int, list[str]]:
