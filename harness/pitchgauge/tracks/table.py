@@ -198,6 +198,13 @@ def _below_header(source: Source, header: list[str], between: list[int], separat
 def _columns(
     source: Source, rows: list[int], separator: str, width: int, has_header: bool
 ) -> list[list[str]]:
+    lines = [source.lines[index] for index in rows]
+    if separator != SPACES and {line.count(separator) for line in lines} == {width - 1}:
+        joined = separator.join(lines)  # an even table is cut in one go, which is several times faster
+        pieces = joined.split('"')
+        if len(pieces) % 2 and separator not in "".join(pieces[1::2]):
+            cells = "".join(pieces).split(separator)
+            return [cells[column::width] for column in range(width)]
     flat: list[str] = []
     short_rows: dict[int, int] = {}  # a line for each length
     for index in rows:
