@@ -39,7 +39,7 @@ class Label:
 
 
 def label_points(axes: Axes, labels: Sequence[Label], *, font_size: float = 7.5) -> bool:
-    """Draw the labels on axes whose limits and position are final. False, and none drawn, if they do not fit."""
+    """Label axes whose limits and position are final. False, and nothing drawn, if there is no room."""
     if not labels:
         return True
     per_pixel = 72 / axes.figure.dpi

@@ -1,0 +1,92 @@
+"""The axes of a suite: their names in words, and the signals that lie along each."""
+
+from dataclasses import dataclass
+
+from pitchgauge.suite.recipe import AXES, Condition
+from pitchgauge.suite.suite import PITCH_AXIS, Suite
+
+Value = float | str | None
+
+_TITLES_AND_UNITS = {
+    PITCH_AXIS: ("Pitch", "Hz"),
+    "depth_cents": ("Depth", "cents"),
+    "noise_snr_db": ("Input SNR", "dB"),
+    "reverb": ("Reverberation", "s"),
+    "sample_rate": ("Sample rate", "Hz"),
+    "allpass_ms": ("All-pass filter", "ms"),
+}
+
+
+@dataclass(frozen=True)
+class Stop:
+    """One value of an axis, and its positions in the suite's conditions and pitches."""
+
+    value: Value
+    condition: int
+    pitch: int | None = None  # None on every axis but pitch
+
+
+def axis_title(axis: str) -> str:
+    return _TITLES_AND_UNITS[axis][0] if axis in _TITLES_AND_UNITS else axis.capitalize()
+
+
+def axis_unit(axis: str) -> str:
+    return _TITLES_AND_UNITS[axis][1] if axis in _TITLES_AND_UNITS else ""
+
+
+def axis_in_prose(axis: str) -> str:
+    title = axis_title(axis)
+    return title[0].lower() + title[1:]
+
+
+def value_text(axis: str, value: Value, *, unit: bool = True) -> str:
+    if value is None:
+        return "no noise"
+    if isinstance(value, str):
+        return value
+    number = f"{round(value, 1) if axis == PITCH_AXIS else value:g}".replace("-", "−")
+    return f"{number} {axis_unit(axis)}" if unit else number
+
+
+def describe(condition: Condition, axes: list[str]) -> str:
+    """Such as "noise pink, input SNR 20 dB"."""
+    values = {axis: getattr(condition, axis) for axis in axes}
+    return ", ".join(
+        f"{axis_in_prose(axis)} {value_text(axis, value)}"
+        for axis, value in values.items()
+        if value is not None
+    )
+
+
+def notable_axes(suite: Suite) -> list[str]:
+    """Those that a description of the first condition needs."""
+    always = {"depth_cents", "vowel", *suite.varying_axes}
+    first, papers = suite.conditions[0], Condition()
+    return [axis for axis in AXES if axis in always or getattr(first, axis) != getattr(papers, axis)]
+
+
+def stops_along(suite: Suite, axis: str) -> list[Stop]:
+    """Numbers rising, then names in the suite's order. The other axes stay nearest the first condition."""
+    if axis == PITCH_AXIS:
+        return [Stop(f0_hz, 0, pitch) for pitch, f0_hz in enumerate(suite.f0_hz)]
+    first = suite.conditions[0]
+    departures = [
+        sum(getattr(each, name) != getattr(first, name) for name in AXES) for each in suite.conditions
+    ]
+    nearest: dict[Value, int] = {}
+    for number in sorted(range(len(departures)), key=departures.__getitem__):
+        nearest.setdefault(getattr(suite.conditions[number], axis), number)
+    stops = [Stop(value, number) for value, number in nearest.items()]
+    return sorted(stops, key=lambda stop: (0, stop.value) if is_number(stop.value) else (1, stop.condition))
+
+
+def held_along(suite: Suite, axis: str) -> str:
+    """What the other axes that vary are held at."""
+    conditions = [suite.conditions[stop.condition] for stop in stops_along(suite, axis)]
+    # Silence has no level, so along either axis of noise the noisy conditions tell what is held.
+    held = next((each for each in conditions if each.noise != "none"), conditions[0])
+    return describe(held, [other for other in suite.varying_axes if other != axis])
+
+
+def is_number(value: Value) -> bool:
+    return isinstance(value, int | float)
