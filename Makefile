@@ -21,7 +21,7 @@ lint: $(READY)
 	for adapter in images/*/adapter.py; do $(BIN)/mypy "$$(dirname $$adapter)" || exit 1; done
 
 images: $(READY)
-	$(BIN)/pitchgauge build $(ARGS)
+	$(BIN)/pitchgauge images build $(ARGS)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(ARGS)

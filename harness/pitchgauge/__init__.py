@@ -15,19 +15,21 @@ if TYPE_CHECKING:
     from pitchgauge.tracks.options import TrackOptions
     from pitchgauge.tracks.reader import read_track
     from pitchgauge.tracks.track import Track
+    from pitchgauge.workflows.check import check
     from pitchgauge.workflows.compare import compare
     from pitchgauge.workflows.extract import extract
     from pitchgauge.workflows.signals import analyze, write_signal
 
 __all__ = [
-    "ExtractorError", "InputError", "MachineryError", "PitchgaugeError", "Track", "TrackOptions", "__version__",
-    "analyze", "compare", "extract", "read_track", "write_report", "write_signal",
+    "ExtractorError", "InputError", "MachineryError", "PitchgaugeError", "Track", "TrackOptions",
+    "__version__", "analyze", "check", "compare", "extract", "read_track", "write_report", "write_signal",
 ]  # fmt: skip
 
 _MODULES = {
     "Track": "tracks.track",
     "TrackOptions": "tracks.options",
     "analyze": "workflows.signals",
+    "check": "workflows.check",
     "compare": "workflows.compare",
     "extract": "workflows.extract",
     "read_track": "tracks.reader",

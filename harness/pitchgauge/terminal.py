@@ -49,7 +49,8 @@ def progress(label: str, *, count: int, work: float) -> Iterator[Callable[[float
     columns = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
     live = _errors.is_terminal
     with Progress(*columns, console=_errors, disable=not live, speed_estimate_period=3600) as bar:
-        task = bar.tasks[bar.add_task(f"{label} 0/{count}", total=work)]
+        bar.add_task(f"{label} 0/{count}", total=work)
+        [task] = bar.tasks
         done = logged = 0
 
         def advance(share: float) -> None:

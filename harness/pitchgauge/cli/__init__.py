@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from pitchgauge.cli import comparing, extractors, signals
+from pitchgauge.cli import comparing, extractors, reproducing, signals
 from pitchgauge.errors import ExtractorError, InputError, MachineryError
 from pitchgauge.terminal import say
 from pitchgauge.version import __version__
@@ -15,7 +15,7 @@ from pitchgauge.version import __version__
 _RERUN = "Finished tracks are kept: run the same command again to go on."
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for module in (comparing, extractors, signals):
+for module in (comparing, extractors, signals, reproducing):
     app.add_typer(module.commands)
 
 

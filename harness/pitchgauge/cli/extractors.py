@@ -1,9 +1,10 @@
 """Commands about single extractors."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option, Typer
+from typer import Argument, Exit, Option, Typer
 
 from pitchgauge.cli import options
 from pitchgauge.errors import InputError
@@ -80,10 +81,37 @@ def extract(
 
 
 @commands.command(rich_help_panel=_PANEL)
-def build(
-    extractors: options.Extractors = None, runner: options.Runner = "auto", jobs: options.Jobs = None
-) -> None:
-    """Build the extractors' images ahead of time. The other commands build what they need."""
-    from pitchgauge.workflows.build import build
+def new(name: Annotated[Path, Argument(help="The extractor's name, or a path that ends in it.")]) -> None:
+    """Write the folder of a new extractor, which works as it is."""
+    from pitchgauge.workflows.scaffold import new_extractor
 
-    build(extractors, runner=runner, jobs=jobs)
+    folder = new_extractor(name)
+    quoted = shlex.quote(str(folder))
+    print(f"Wrote {folder}. Put your method into {folder / 'adapter.py'}, and then:")
+    print(f"  pitchgauge check {quoted}")
+    print(f"  pitchgauge compare --extractors {shlex.quote(f'{folder},praat')}")
+
+
+@commands.command(rich_help_panel=_PANEL)
+def check(
+    target: Annotated[str | None, Argument(help="An extractor's name or folder, or an image's tag.")] = None,
+    command: Annotated[
+        str | None, Option(metavar="'prog {wav} {csv}'", help="A program, in its place.")
+    ] = None,
+    runner: options.Runner = "auto",
+    timeout: Annotated[float | None, Option(help="Seconds for one file.", show_default="120")] = None,
+    memory_gb: options.Memory = None,
+) -> None:
+    """Test an extractor against the contract, and say how to mend what is wrong."""
+    import pitchgauge
+
+    if (target is None) == (command is None):
+        raise InputError("give either an extractor's name, folder or image, or --command")
+    if command is not None and "{wav}" not in command:
+        raise InputError("the command must hold {wav} and {csv}, where its two files go")
+    verdicts = pitchgauge.check(target or command or "", runner=runner, timeout=timeout, memory_gb=memory_gb)
+    print_table(
+        ["check", "result", ""],
+        [[each.check.replace("_", " "), each.result, each.advice] for each in verdicts],
+    )
+    raise Exit(1 if any(each.result == "fail" for each in verdicts) else 0)

@@ -18,6 +18,7 @@ from pitchgauge.errors import InputError, MachineryError
 from pitchgauge.extractors.catalog import require_program
 from pitchgauge.extractors.extractor import Command, Extractor, Image
 from pitchgauge.extractors.folder import ImageFolder
+from pitchgauge.extractors.manifest import Check
 from pitchgauge.files.audio import wav_bytes
 from pitchgauge.runners.container import container_program
 from pitchgauge.runners.engine import Engine, connect, inspect_image
@@ -53,7 +54,7 @@ class Extraction:
     cpu_s: float | None = None
     status: Literal["ok", "failed", "timeout"] = "ok"
     message: str = ""
-    broken_clause: str | None = None  # of the contract
+    broken_clause: Check | None = None  # of the contract
 
 
 class Session:

@@ -42,7 +42,7 @@ def outsiders(
     """The extractors that have no manifest."""
     sources: list[tuple[str, Source]] = [
         *((name, Image(tag)) for name, tag in (images or {}).items()),
-        *((name, _command(line)) for name, line in (commands or {}).items()),
+        *((name, split_command(line)) for name, line in (commands or {}).items()),
         *((name, TrackFolder(Path(path).expanduser())) for name, path in (tracks or {}).items()),
     ]
     for name, _ in sources:
@@ -53,7 +53,7 @@ def outsiders(
     return _distinct([Extractor(name, name, source) for name, source in sources])
 
 
-def _command(line: str) -> Command:
+def split_command(line: str) -> Command:
     try:
         words = shlex.split(line)
     except ValueError as error:

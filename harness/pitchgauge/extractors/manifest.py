@@ -7,13 +7,13 @@ from pydantic import Field, model_validator
 from pitchgauge.errors import unknown_name
 from pitchgauge.suite.recipe import Frozen
 
-NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$"
+NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$"
 
 Setting = bool | int | float | str
 Settings = dict[str, Setting]
 Standing = Literal["original", "port", "reimplementation"]
 Check = Literal[
-    "header", "rising_times", "units", "unvoiced_mark", "time_offset", "time_drift",
+    "runs", "header", "rising_times", "units", "unvoiced_mark", "time_offset", "time_drift",
     "silence", "short_input", "rate_16k", "rate_48k", "repeatable",
 ]  # fmt: skip
 

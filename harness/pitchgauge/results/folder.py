@@ -13,7 +13,8 @@ from pitchgauge.files.atomic import write_atomically
 from pitchgauge.files.tables import read_table, write_table
 from pitchgauge.results.lock import LOCK, Lock, read_lock
 from pitchgauge.results.record import COLUMNS, CURVE_HZ, CURVES, Record
-from pitchgauge.results.summary import Curves, summarise
+from pitchgauge.results.summary import INDICES, RANKED, Curves, summarise
+from pitchgauge.suite.recipe import AXES
 
 INPUTS = "inputs"
 _MEASUREMENTS = ("results.csv", "curves.csv")
@@ -120,6 +121,12 @@ def read_results(folder: Path) -> Results:
         )
     traces = read_table(folder / _TRACES, text=["extractor", "trace"], numbers=["signal", "time_s", "value"])
     return Results(lock, measurements, curves, *_read_rows(folder, *_BOUNDS), traces.astype({"signal": int}))
+
+
+def read_summary(folder: Path) -> pd.DataFrame:
+    """summary.csv as it was written, where `Results.summary` is worked out from the rows."""
+    text = ["extractor", *RANKED.values(), *(column for column in _TEXT if column in AXES)]
+    return read_table(folder / _SUMMARY, text=text, numbers=INDICES)
 
 
 def _read_rows(folder: Path, rows_name: str, curves_name: str) -> tuple[pd.DataFrame, Curves]:

@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Literal
 
+from pydantic import model_validator
+
 from pitchgauge.errors import InputError
 from pitchgauge.extractors.manifest import Description, Settings
 from pitchgauge.files.validation import load_versioned_json
@@ -52,6 +54,14 @@ class Lock(Frozen):
     tuned_settings: list[str] = []  # set by `tune`: the extractors are a grid over these settings
     files: dict[str, str] = {}  # SHA-256 of each of the user's audio files, which are kept in inputs/
     signal_hashes: list[str]  # SHA-256 of each WAV, by signal number
+
+    @model_validator(mode="after")
+    def _has_every_hash(self) -> "Lock":
+        if len(self.signal_hashes) != self.suite.signal_count:
+            raise ValueError(
+                f"it has {len(self.signal_hashes)} signal hashes for {self.suite.signal_count} signals"
+            )
+        return self
 
 
 def read_lock(folder: Path) -> Lock:
