@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from pitchgauge.cli import comparing, extractors, reproducing, signals
+from pitchgauge.cli import comparing, extractors, recording_chain, reproducing, scoring, signals
 from pitchgauge.errors import ExtractorError, InputError, MachineryError
 from pitchgauge.terminal import say
 from pitchgauge.version import __version__
@@ -15,7 +15,7 @@ from pitchgauge.version import __version__
 _RERUN = "Finished tracks are kept: run the same command again to go on."
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for module in (comparing, extractors, signals, reproducing):
+for module in (comparing, extractors, signals, scoring, reproducing, recording_chain):
     app.add_typer(module.commands)
 
 
@@ -29,11 +29,11 @@ def _print_version(wanted: bool) -> None:
 def _pitchgauge(
     version: bool = typer.Option(False, "--version", callback=_print_version, help="Show the version."),
 ) -> None:
-    """Measure how pitch extractors follow vibrato, tremor and quick changes, and what they add of their own."""
+    """Measure how pitch extractors follow vibrato, tremor and quick changes, and what they add."""
 
 
 def main() -> None:
-    """Exit status: 0 done, 1 an extractor failed, 2 bad usage or input, 3 the machinery failed, 130 stopped."""
+    """Exit status: 0 done, 1 an extractor failed, 2 bad usage or input, 3 the machinery failed."""
     # The work is spread over processes and threads of our own; a BLAS pool would only compete with them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -15,6 +15,12 @@ _FULL_SCALE_24 = 2**23
 
 def read_audio(path: Path) -> Audio:
     """Read any file that libsndfile knows. Channels are averaged."""
+    channels = read_channels(path)
+    return Audio(np.mean([channel.samples for channel in channels], axis=0), channels[0].rate)
+
+
+def read_channels(path: Path) -> list[Audio]:
+    """The same, with each channel on its own."""
     try:
         with path.open("rb") as stream:
             channels, rate = soundfile.read(stream, dtype="float64", always_2d=True)
@@ -27,7 +33,7 @@ def read_audio(path: Path) -> Audio:
         raise InputError(f"{path} holds no samples")
     if not np.isfinite(channels).all():
         raise InputError(f"{path} holds samples that are not numbers (NaN or infinity)")
-    return Audio(channels.mean(axis=1), int(rate))
+    return [Audio(samples, int(rate)) for samples in channels.T]
 
 
 def wav_bytes(audio: Audio) -> bytes:
@@ -40,10 +46,11 @@ def wav_bytes(audio: Audio) -> bytes:
     return stream.getvalue()
 
 
-def float_wav_bytes(audio: Audio) -> bytes:
-    """A 32-bit float mono WAV, which keeps the level. (libsndfile would stamp it with the time.)"""
+def float_wav_bytes(*channels: Audio) -> bytes:
+    """A 32-bit float WAV, which keeps the level. (libsndfile would stamp it with the time.)"""
     stream = io.BytesIO()
-    wavfile.write(stream, audio.rate, audio.samples.astype(np.float32))
+    samples = np.stack([channel.samples for channel in channels], axis=1, dtype=np.float32)
+    wavfile.write(stream, channels[0].rate, samples)
     return stream.getvalue()
 
 

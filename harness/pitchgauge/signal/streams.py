@@ -13,6 +13,8 @@ class Stream(IntEnum):
     NOISE = 2
     ROOM = 3
     ALLPASS = 4
+    ROOM_UNITS = 5
+    AUGMENTATION = 6
 
 
 def random_stream(stream: Stream, seed: int, draw: int) -> np.random.Generator:
