@@ -14,7 +14,14 @@ from pitchgauge.report import curves
 from pitchgauge.report.conditions import value_text
 from pitchgauge.report.study import Entrant, Study
 from pitchgauge.report.style import (
-    BLUE, FAINT, MUTED, SavedFigure, legend_above, plain_log_ticks, save_figure, single_axes,
+    BLUE,
+    FAINT,
+    MUTED,
+    SavedFigure,
+    legend_above,
+    plain_log_ticks,
+    save_figure,
+    single_axes,
 )  # fmt: skip
 from pitchgauge.report.text import label_text
 from pitchgauge.results.record import CURVE_HZ
@@ -31,7 +38,11 @@ _MOST_DOTTED_FRAMES = 130
 def draw_details(study: Study, entrant: Entrant, folder: Path) -> dict[str, SavedFigure]:
     """By kind. A figure that would be empty is left out."""
     figures = ((kind, draw(study, entrant)) for kind, draw in DETAILS.items())
-    return {kind: save_figure(figure, folder, f"{kind}-{entrant.slug}") for kind, figure in figures if figure}
+    return {
+        kind: save_figure(figure, folder, f"{kind}-{entrant.slug}", outlines=kind == "curves")
+        for kind, figure in figures
+        if figure
+    }
 
 
 def _curves(study: Study, entrant: Entrant) -> Figure | None:

@@ -21,6 +21,7 @@ _SIDE_BEARING = 1.5
 _GAPS = (4.5, 9, 15, 22, 30, 40, 52)
 _DIRECTIONS = 24
 _GRID_STEP = (12, 4)
+_VEIL = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0}  # over lines behind a label
 _LEADER_FROM = 7  # a label further than this from its point gets a line
 _SHORTLIST = 120
 _PASSES = 4
@@ -62,7 +63,7 @@ def label_points(axes: Axes, labels: Sequence[Label], *, font_size: float = 7.5)
         anchors = {"left": box[0] + _SIDE_BEARING, "center": box[::2].mean(), "right": box[2] - _SIDE_BEARING}
         side = min(anchors, key=lambda side: abs(anchors[side] - point[0]))
         ((x, y),) = to_data((anchors[side], box[1] + 0.34 * font_size))
-        axes.text(x, y, label.text, font=font, color=label.colour, ha=side, gid=label.gid, zorder=5)
+        axes.text(x, y, label.text, font=font, color=label.colour, ha=side, gid=label.gid, bbox=_VEIL)
         end = _nearest(box, point)
         if np.hypot(*(end - point)) > _LEADER_FROM:
             axes.plot(

@@ -16,7 +16,15 @@ from pitchgauge.arrays import Floats
 from pitchgauge.report.labels import Label, label_points
 from pitchgauge.report.study import Entrant, Study
 from pitchgauge.report.style import (
-    BLUE, GREEN, INK, MUTED, PINK, RED, legend_above, plain_log_ticks, single_axes,
+    BLUE,
+    GREEN,
+    INK,
+    MUTED,
+    PINK,
+    RED,
+    legend_above,
+    plain_log_ticks,
+    single_axes,
 )  # fmt: skip
 from pitchgauge.report.text import label_text
 from pitchgauge.results.bounds import INFORMED, TRUTH
@@ -28,6 +36,7 @@ _BOUND_COLOUR = "#7d8796"
 _STANDINGS = {"original": (BLUE, "o"), "port": (GREEN, "s"), "reimplementation": (RED, "^")}
 # A bound further than this from all extractors goes to the edge, or it would squash them.
 _BOUND_REACH_RATIO, _BOUND_REACH_DB = 1.8, 15
+_INSIDE, _EDGE_SPACING = (0.015, 0.975), 0.055  # shares of the axes
 _LEAST_VARIATION = 1e-5  # the summary's last decimal; a log axis has no 0
 
 Legend = dict[str, Artist]
@@ -60,7 +69,7 @@ def _with_labels(study: Study, draw: Callable[[Axes, Study, Legend], list[Label]
         if label_points(axes, labels):
             break
     if labels:
-        entries = [(handle, name) for name, handle in legend.items()]
+        entries = [(legend[name], name) for name in sorted(legend)]
         legend_above(axes, entries, columns=len(entries))
     else:
         axes.text(0.5, 0.5, "Nothing was measurable", transform=axes.transAxes, ha="center", color=MUTED)
@@ -122,7 +131,7 @@ def _draw_point(
         ends = np.maximum(ends, _LEAST_VARIATION)
     (x, *x_ends), (y, *y_ends) = ends[0], ends[1] if len(ends) > 1 else (row, np.nan, np.nan)
     if np.isfinite(x_ends[0]):
-        axes.plot([*x_ends, np.nan, x, x], [y, y, np.nan, *y_ends], color=colour, linewidth=0.9, alpha=0.6)
+        axes.plot([*x_ends, np.nan, x, x], [y, y, np.nan, *y_ends], color=colour, linewidth=0.9, alpha=0.4)
 
     style: dict[str, Any] = {"color": colour, "marker": marker, "markersize": 5, "linestyle": ""}
     face = "white" if entrant.partly_measured else colour
@@ -162,19 +171,22 @@ def _draw_bounds(axes: Axes, bounds: list[_Bound], legend: Legend) -> list[Label
         )
         legend["true f0 at a frame step"] = Line2D([], [], marker="D", **dashed, **style)
     to_unit = axes.transData + axes.transAxes.inverted()
-    labels = []
-    steps_off_map = 0
-    for bound in bounds:
-        position = to_unit.transform((bound.bandwidth_hz, bound.snr_db))
-        shown = position.clip(0.015, 0.98)
+    positions = {each: to_unit.transform((each.bandwidth_hz, each.snr_db)) for each in bounds}
+    # Of the steps that are too good for the map, the coarsest says all.
+    left_out = [each for each in steps if positions[each].max() > _INSIDE[1]][1:]
+    labels: list[Label] = []
+    at_edge: list[Floats] = []
+    for bound in sorted((each for each in bounds if each not in left_out), key=lambda each: -each.snr_db):
+        shown = positions[bound].clip(*_INSIDE)
         text, marker = bound.name.removeprefix(f"{TRUTH} every "), "D"
-        if (beyond := position - shown).any():
-            steps_off_map += bound in steps
-            if bound in steps and steps_off_map > 1 and beyond.max() > 0:
-                continue  # a finer step is only further off
-            text = f"{text}: {bound.bandwidth_hz:.0f} Hz, {bound.snr_db:.0f} dB"
-            way = np.argmax(np.abs(beyond))
+        if (beyond := positions[bound] - shown).any():
+            text = f"{bound.name}: {bound.bandwidth_hz:.0f} Hz, {bound.snr_db:.0f} dB"
+            way = 0 if beyond[0] else 1
             marker = ("<>", "v^")[way][int(beyond[way] > 0)]
+            slide = -np.sign(shown[1 - way] - 0.5) or 1
+            while any(np.abs(shown - other).max() < 0.9 * _EDGE_SPACING for other in at_edge):
+                shown[1 - way] += slide * _EDGE_SPACING
+            at_edge.append(shown)
         x, y = to_unit.inverted().transform(shown)
         colour = PINK if bound.name == INFORMED else _BOUND_COLOUR
         gid = f"bound-{len(labels)}"

@@ -1,5 +1,6 @@
 """How every figure looks and is saved. Draw and save inside `with figure_style():`."""
 
+import io
 import re
 import warnings
 from collections.abc import Iterator, Sequence
@@ -16,9 +17,11 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
+from matplotlib.patheffects import Normal
+from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
-from pitchgauge.files.atomic import replacing
+from pitchgauge.files.atomic import write_atomically
 
 FIGURES = "figures"
 
@@ -66,7 +69,6 @@ _STYLE = {
     },
     "svg.fonttype": "none",
     "svg.hashsalt": "pitchgauge",  # or the ids are random
-    "pdf.fonttype": 42,  # publishers refuse Type 3
 }
 _NO_METADATA: dict[str, dict[str, Any]] = {
     "svg": dict.fromkeys(["Creator", "Date", "Format", "Type"]),
@@ -105,7 +107,10 @@ def single_axes(
     figure = Figure((width_in, height_in))
     left_in, bottom_in = 0.58, 0.42
     width, height = 1 - (left_in + right_in) / width_in, 1 - (bottom_in + top_in) / height_in
-    return figure, figure.add_axes((left_in / width_in, bottom_in / height_in, width, height))
+    axes = figure.add_axes((left_in / width_in, bottom_in / height_in, width, height))
+    axes.xaxis.set_label_coords(0.5, -0.23 / height_in / height)
+    axes.yaxis.set_label_coords(-0.43 / width_in / width, 0.5)
+    return figure, axes
 
 
 def legend_above(axes: Axes, entries: Sequence[tuple[Artist, str]], *, columns: int) -> Legend:
@@ -135,11 +140,27 @@ def plain_log_ticks(axis: Axis) -> None:
     axis.set_minor_locator(NullLocator())
 
 
-def save_figure(figure: Figure, folder: Path, name: str, *, png: bool = False) -> SavedFigure:
-    """Write figures/`name`.svg and .pdf under a page's folder. The same figure gives the same bytes."""
+def save_figure(
+    figure: Figure, folder: Path, name: str, *, png: bool = False, outlines: bool = True
+) -> SavedFigure:
+    """Write figures/`name`.svg and .pdf under a page's folder. The same figure gives the same bytes.
+
+    The PDF's lettering is `outlines`, or else a Type 3 font, which is smaller but which publishers refuse.
+    Embedding TrueType would take three times as long as the drawing.
+    """
     files = {kind: f"{FIGURES}/{name}.{kind}" for kind in ("svg", "pdf", "png")[: 3 if png else 2]}
     for kind, file in files.items():
-        with replacing(folder / file) as partial:
-            figure.savefig(partial, format=kind, dpi=_PNG_DPI, metadata=_NO_METADATA[kind])
+        if kind == "pdf" and outlines:
+            for text in figure.findobj(Text):
+                text.set_path_effects([Normal()])
+        drawn = io.BytesIO()
+        figure.savefig(drawn, format=kind, dpi=_PNG_DPI, metadata=_NO_METADATA[kind])
+        write_atomically(folder / file, _compact(drawn.getvalue()) if kind == "svg" else drawn.getvalue())
     width_in, height_in = figure.get_size_inches()
     return SavedFigure(files, (round(96 * width_in), round(96 * height_in)))
+
+
+def _compact(svg: bytes) -> bytes:
+    """Paths to a hundredth of a point, and no indentation: two thirds of the size."""
+    svg = re.sub(rb'<path d="[^"]*"', lambda path: re.sub(rb"(\.\d\d)\d+| \n", rb"\1", path[0]), svg)
+    return re.sub(rb">\n +<", b"><", svg)

@@ -28,7 +28,7 @@ const withMinus = (text) => String(text).replace("-", "−");
 function drawCurves(svg, measurement, bounds) {
   svg.replaceChildren();
   const [left, top] = [50, 8];
-  const [width, height] = [svg.clientWidth - left - 14, svg.clientHeight - top - 40];
+  const [width, height] = [Math.max(svg.clientWidth - left - 14, 1), Math.max(svg.clientHeight - top - 40, 1)];
   const [[lowestHz, highestHz], [lowestDb, highestDb]] = [data.axes.x.limits, data.axes.y.limits];
   const x = (hz) => (width * Math.log(hz / lowestHz)) / Math.log(highestHz / lowestHz);
   const y = (db) => (height * (highestDb - db)) / (highestDb - lowestDb);

@@ -1,0 +1,55 @@
+"""CPU time of a 16-panel movie frame, against making a new matplotlib figure for it.
+
+python benchmarks/movie_frames.py
+"""
+
+import time
+
+import numpy as np
+
+from pitchgauge.report.frames import Frames
+from pitchgauge.report.movie import MOST_PANELS
+from pitchgauge.report.study import Study
+from pitchgauge.report.style import figure_style
+from pitchgauge.results.bounds import truth_record
+from pitchgauge.results.folder import tabulate
+from pitchgauge.results.lock import Lock, LockedExtractor
+from pitchgauge.results.record import Record
+from pitchgauge.suite.suite import Suite
+
+
+def _study() -> Study:
+    """Sixteen perfect extractors with frame steps from 5 to 12.5 ms, at four pitches."""
+    suite = Suite(name="benchmark", f0_hz=(120, 170, 240, 340))
+    records: dict[tuple[str, int], Record] = {}
+    for number in range(MOST_PANELS):
+        for signal, recipe in enumerate(suite.recipes()):
+            record = truth_record(recipe, 5 + number / 2)
+            records[record.row["extractor"], signal] = record
+    names = dict.fromkeys(name for name, _ in records)
+    extractors = [LockedExtractor(name=name, base_name=name, source="tracks") for name in names]
+    lock = Lock(harness_version="", suite=suite, runners=[], extractors=extractors, signal_hashes=[])
+    return Study(tabulate(lock, records, records))
+
+
+def measure() -> dict[str, float]:
+    """Median CPU seconds a frame, each way, and their ratio. Both ways give the same pixels."""
+    study = _study()
+    reused_s, new_s = [], []
+    with figure_style():
+        frames = Frames(study, study.entrants)
+        for signal in range(study.suite.signal_count):
+            start = time.process_time()
+            reused = frames.draw(signal, f"Frame {signal}")
+            middle = time.process_time()
+            new = Frames(study, study.entrants).draw(signal, f"Frame {signal}")
+            reused_s.append(middle - start)
+            new_s.append(time.process_time() - middle)
+            np.testing.assert_array_equal(reused, new)
+    frame_s, new_figure_s = float(np.median(reused_s)), float(np.median(new_s))
+    return {"frame_cpu_s": frame_s, "new_figure_cpu_s": new_figure_s, "ratio": new_figure_s / frame_s}
+
+
+if __name__ == "__main__":
+    for name, value in measure().items():
+        print(f"{name}: {value:.3f}")

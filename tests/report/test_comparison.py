@@ -1,0 +1,178 @@
+"""Whole reports, as files and in a browser."""
+
+import re
+import shutil
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from moviepy import VideoFileClip
+from moviepy.video.io import ffmpeg_writer
+
+from pitchgauge.errors import InputError, MachineryError
+from pitchgauge.extractors.manifest import Description
+from pitchgauge.report import maps
+from pitchgauge.report.comparison import write_report
+from pitchgauge.report.conditions import stops_along
+from pitchgauge.report.movie import write_movies
+from pitchgauge.report.study import Study
+from pitchgauge.report.style import figure_style
+from pitchgauge.report.table import tied_runs
+from pitchgauge.report.text import slug
+from pitchgauge.report.trends import values_along
+from pitchgauge.results.folder import read_results
+from pitchgauge.suite.recipe import Condition
+from pitchgauge.suite.suite import Suite
+from report.synthetic import Smoother, write_folder
+
+ODD_NAME = "_<b>é/$\\x$\"'</script>"
+ODD_MESSAGE = "<img src=x onerror=alert(1)> </script> broke"
+ONE_PITCH = Suite(name="one", f0_hz=[240])
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    own = Description(standing="original", label="this project's own")
+    smoothers = [
+        Smoother("slow", 9, noise_cents=0.05, voiced_from_hz=200, description=own),
+        Smoother(ODD_NAME, 3, noise_cents=1),
+        Smoother("broken", crash=ODD_MESSAGE),
+    ]
+    write_folder(folder, Suite(name="two", f0_hz=[120, 240], draws=2), smoothers)
+    write_report(folder)
+    return folder
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a report. A console error or a request beyond its folder fails the test."""
+    page = browser.new_page(viewport={"width": 1440, "height": 900})
+    faults = []
+    page.on("console", lambda message: faults.append(message.text) if message.type == "error" else None)
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("request", lambda sent: None if re.match("file:|data:", sent.url) else faults.append(sent.url))
+
+    def visit(folder):
+        page.goto((folder / "index.html").as_uri())
+        return page
+
+    yield visit
+    page.close()
+    assert faults == []
+
+
+def test_the_table_sorts_and_shares_the_first_screen_with_the_maps(folder, visit):
+    page = visit(folder)
+    names = page.locator("#summary td a")
+    assert names.all_inner_texts() == [ODD_NAME, "slow", "broken"]
+    page.click("#summary th:has-text('SNR')")
+    assert names.all_inner_texts() == ["slow", ODD_NAME, "broken"]
+    page.click("#summary th:has-text('SNR')")
+    assert names.all_inner_texts() == [ODD_NAME, "slow", "broken"]
+    assert re.search(r"this project's own.*2/4", page.inner_text("#summary tr:has-text('slow')"), re.DOTALL)
+    bottoms = page.locator(".maps svg").evaluate_all(
+        "maps => maps.map(m => m.getBoundingClientRect().bottom)"
+    )
+    assert len(bottoms) == 2
+    assert max(bottoms) <= 900
+    page.set_viewport_size({"width": 380, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") == 380
+
+
+def test_the_slider_shows_each_measurement(folder, visit):
+    results = read_results(folder)
+    page = visit(folder)
+    for pitch in (0, 1):
+        page.locator("#pitch").fill(str(pitch))
+        row = results.measurements.set_index(["extractor", "signal"]).loc[ODD_NAME, pitch]
+        assert page.inner_text("#pitch-value") == f"{row['f0_hz']:g} Hz"
+        assert f"{row['bandwidth_hz']:.1f} Hz" in page.inner_text("#readings")
+        path = page.get_attribute("[data-line='linear gain']", "d")
+        heights = np.array(re.findall(r" (-?[\d.]+)", path), dtype=float)[:50]
+        drawn_db = 10 - 110 * heights / float(page.get_attribute("#curves svg", "height"))
+        np.testing.assert_allclose(drawn_db, results.curves[ODD_NAME, pitch][0, 1:51], atol=0.05)
+        assert page.locator("[data-line$=': distortion']").count() == 3
+    page.click("#summary a:text-is('broken')")
+    assert ODD_MESSAGE in page.inner_text("#readings")
+    assert "4 failed" in page.inner_text("#extractor-broken .problems")
+    assert page.locator("[data-line='linear gain']").count() == 0
+
+
+def test_the_movie_plays_and_every_link_leads_somewhere(folder, visit):
+    page = visit(folder)
+    page.evaluate("document.querySelector('video').play()")
+    page.wait_for_function("document.querySelector('video').currentTime > 0.1")
+    links = page.locator("a").evaluate_all("links => links.map(link => link.getAttribute('href'))")
+    files = {link for link in links if not link.startswith("#")}
+    assert files == {path.relative_to(folder).as_posix() for path in folder.rglob("*.*")} - {"index.html"}
+
+
+def test_a_movie_has_a_frame_a_pitch_and_starts_fast(folder):
+    path = folder / "movies/comparison-1.mp4"
+    with VideoFileClip(path) as clip:
+        first, second = clip.iter_frames()
+    assert np.abs(first.astype(int) - second).max() > 100
+    content = path.read_bytes()
+    assert content.index(b"moov") < content.index(b"avc1") < content.index(b"mdat")
+
+
+def test_names_stay_text_in_figures_and_a_far_bound_sits_at_the_edge(folder):
+    for name in ("map-bandwidth", "along-f0_hz-snr_db", f"curves-{slug(ODD_NAME)}"):
+        assert ODD_NAME in ElementTree.parse(folder / f"figures/{name}.svg").getroot().itertext()
+    with figure_style():
+        (axes,) = maps.bandwidth_map(Study(read_results(folder))).axes
+    assert axes.get_ylim()[1] < 100
+    assert any(re.fullmatch(r"true f0: 11\d Hz, \d{3} dB", text.get_text()) for text in axes.texts)
+
+
+def test_drawing_again_gives_the_same_bytes_and_removes_only_stale_files(tmp_path):
+    first, second = tmp_path / "first", tmp_path / "second"
+    write_folder(first, ONE_PITCH, [Smoother("only")])
+    shutil.copytree(first, second)
+    for name in ("figures/curves-gone.pdf", "movies/comparison-2.mp4", "figures/mine.pdf"):
+        (second / name).parent.mkdir(exist_ok=True)
+        (second / name).touch()
+    contents = []
+    for each in (first, second):
+        write_report(each, movie=False)
+        contents.append({path.name: path.read_bytes() for path in each.rglob("*.*")})
+    assert contents[1] == contents[0] | {"mine.pdf": b""}
+    assert not any(b"CreationDate" in each or b"dc:date" in each for each in contents[0].values())
+
+
+def test_failures_alone_give_a_report_with_a_choice_of_condition(tmp_path, visit):
+    suite = Suite(name="vowels", f0_hz=[240], conditions=[Condition(), Condition(vowel="i")])
+    write_folder(tmp_path, suite, [Smoother("broken", crash="")], with_bounds=False)
+    with pytest.raises(InputError, match="Did you mean 'vowel'"):
+        write_report(tmp_path, movie_axis="vowels")
+    write_report(tmp_path, movie_axis="vowel")
+    page = visit(tmp_path)
+    page.select_option("#condition", label="vowel i")
+    assert "failed" in page.inner_text("#readings")
+    assert "no intervals" in page.inner_text("#ties")
+    assert "Nothing was measurable" in page.text_content(".maps")
+
+
+def test_a_grid_shows_its_front_its_ties_and_its_trend(tmp_path):
+    conditions = [Condition(noise="white", noise_snr_db=snr_db) for snr_db in (60, 20)]
+    suite = Suite(name="grid", f0_hz=[240], draws=2, conditions=conditions)
+    grid = {"wide": (3, 1), "clean": (9, 0.01), "beaten": (14, 1)}
+    smoothers = [
+        Smoother(name, width, 2, noise, settings={"k": name}) for name, (width, noise) in grid.items()
+    ]
+    study = Study(write_folder(tmp_path, suite, smoothers, tuned_settings=["k"], with_bounds=False))
+    assert [each.short_name for each in study.entrants if each.on_front] == ["k=wide", "k=clean"]
+    noisy, quiet = values_along(study, study.entrants[1], "snr_db", stops_along(suite, "noise_snr_db"))
+    assert noisy[1] < noisy[0] < noisy[2]
+    assert noisy[0] < quiet[0] - 20
+    for entrant, below in zip(study.entrants, ["clean", "beaten", ""], strict=True):
+        entrant.summary["bandwidth_tied_with"] = below
+    assert tied_runs(study)["Bandwidth"] == [["wide", "clean", "beaten"]]
+
+
+def test_a_failing_ffmpeg_is_the_machinerys_fault(folder, tmp_path, monkeypatch):
+    monkeypatch.setattr(ffmpeg_writer, "FFMPEG_BINARY", shutil.which("false"))
+    with figure_style(), pytest.raises(MachineryError, match=r"comparison-1\.mp4.*status 1"):
+        write_movies(Study(read_results(folder)), tmp_path, "f0_hz")
+    assert list((tmp_path / "movies").iterdir()) == []
