@@ -1,0 +1,70 @@
+import csv
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from pitchgauge.dispatch.locking import locked
+from pitchgauge.extractors.catalog import outsiders
+from pitchgauge.files.tables import read_table, write_table
+from pitchgauge.results.folder import read_results, write_results
+from pitchgauge.results.front import on_front
+from pitchgauge.results.lock import Lock, LockedExtractor
+from pitchgauge.results.record import failure_record, measured_record
+from pitchgauge.signal.modulation import draw_modulation
+from pitchgauge.suite.suite import Suite
+from support.tracks import smoothed, track_of
+
+
+@given(st.text(st.characters(codec="utf-8", exclude_categories=["Cc"]), max_size=8))
+@example("=cmd|' /C calc'!A0")
+@example(" @SUM(1)")
+@example("NA")
+def test_text_is_never_a_formula_and_comes_back_as_it_was(tmp_path_factory, text):
+    path = tmp_path_factory.mktemp("table") / "table.csv"
+    write_table(pd.DataFrame({"name": [text], "gain": [-1.5]}), path)
+    with path.open(newline="", encoding="utf-8") as stream:
+        [_, (cell, number)] = csv.reader(stream)
+    assert not cell.lstrip().startswith(("=", "+", "-", "@"))
+    assert number == "-1.5"
+    assert read_table(path, text=["name"])["name"].tolist() == [text]
+
+
+def test_the_summary_says_which_neighbours_are_not_told_apart(tmp_path):
+    suite = Suite(name="twins", f0_hz=(240,), draws=3)
+    windows_s = {"wide": (0.02, 0.02, 0.02), "twin": (0.04, 0.043, 0.04), "other twin": (0.042, 0.04, 0.042)}
+    records = {}
+    for name, by_draw in windows_s.items():
+        for signal, recipe in enumerate(suite.recipes()):
+            cents = smoothed(20 * draw_modulation("default", 0, signal).samples, by_draw[signal])
+            records[name, signal] = measured_record(name, recipe, track_of(cents))
+    records |= {
+        ("-1", n): failure_record("-1", recipe, "timeout", "+x") for n, recipe in enumerate(suite.recipes())
+    }
+    extractors = [LockedExtractor(name=name, base_name=name, source="tracks") for name in (*windows_s, "-1")]
+    lock = Lock(harness_version="0", suite=suite, runners=[], extractors=extractors, signal_hashes=[""] * 3)
+    written = write_results(tmp_path, lock, records, {}, {})
+
+    results = read_results(tmp_path)
+    pd.testing.assert_frame_equal(results.measurements, written.measurements)
+    pd.testing.assert_frame_equal(results.summary, written.summary)
+    assert results.summary["bandwidth_tied_with"].tolist() == ["", "other twin", "", ""]
+    assert results.summary["timeout"].tolist() == [0, 0, 0, 3]
+    assert results.summary["bandwidth_hz"][0] == pytest.approx(28.7, abs=0.1)
+
+
+def test_the_front():
+    summary = pd.DataFrame({"bandwidth_hz": [10, 20, 15, 20, np.nan], "snr_db": [40, 30, 29, 30, np.nan]})
+    assert on_front(summary).tolist() == [True, True, False, True, False]
+
+
+def test_a_lock_keeps_no_folder_or_registry_of_a_stranger():
+    image, command = outsiders(
+        images={"a": "mirror.example:5000/lab/tracker:2"},
+        commands={"b": "/opt/bin/octave --eval \"addpath('/home/me/my code/src'); f('{wav}', '{csv}')\""},
+    )
+    assert locked(image).reference == "lab/tracker:2"
+    assert locked(command).reference.startswith("octave --eval ")
+    assert "/" not in locked(command).reference

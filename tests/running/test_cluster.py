@@ -1,0 +1,101 @@
+"""A real scheduler and two worker processes on loopback, with no disk in common."""
+
+import json
+import os
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pytest
+
+from pitchgauge.dispatch.cluster import cluster_at
+from pitchgauge.dispatch.jobs import plan
+from pitchgauge.dispatch.options import RunOptions
+from pitchgauge.errors import MachineryError
+from pitchgauge.extractors.catalog import outsiders, select_one
+from pitchgauge.suite.materials import load_materials
+from pitchgauge.suite.suite import Suite
+from support.cli import figures, refused, start, succeed, wait_until
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """The scheduler's address, and each worker's process by its cache folder."""
+    contact = tmp_path / "scheduler.json"
+    with ExitStack() as stack:
+
+        def launch(program, *arguments, cache):
+            words = [
+                sys.executable,
+                "-m",
+                f"distributed.cli.{program}",
+                "--host",
+                "127.0.0.1",
+                "--no-dashboard",
+            ]
+            words += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", contact, *arguments]
+            process = subprocess.Popen(words, env=os.environ | {"PITCHGAUGE_CACHE": str(cache)}, cwd=tmp_path)
+            stack.callback(process.wait)
+            stack.callback(process.kill)
+            return process
+
+        launch("dask_scheduler", "--port", "0", cache=tmp_path)
+        caches = [tmp_path / "first", tmp_path / "second"]
+        workers = {
+            cache: launch("dask_worker", "--nthreads", "1", "--no-nanny", cache=cache) for cache in caches
+        }
+        wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
+        yield json.loads(contact.read_text())["address"], workers
+
+
+def test_the_results_are_a_local_runs_though_a_worker_is_killed(cluster, moody, tmp_path):
+    address, workers = cluster
+    specs = f"{moody}:dawdle_s=1,{moody}:dawdle_s=1:step_ms=8"
+    arguments = [
+        "compare",
+        "--extractors",
+        specs,
+        "--f0",
+        "150,200,250",
+        "--no-movie",
+        "--runner",
+        "venv",
+        "--out",
+    ]
+    process = start(*arguments, tmp_path / "remote", "--scheduler", address)
+
+    def busy():
+        return [cache for cache in workers if list(cache.glob("tracks/*/*"))]
+
+    wait_until(lambda: busy() or process.poll() is not None)
+    victim = busy()[0]
+    workers.pop(victim).kill()
+    _, errors = process.communicate()
+    assert process.returncode == 0, errors
+    assert len(list(victim.glob("tracks/*/*"))) < 3
+    assert len(list(next(iter(workers)).glob("tracks/*/*"))) == 6
+
+    succeed(*arguments, tmp_path / "local")
+    assert figures(tmp_path / "remote") == figures(tmp_path / "local")
+    locks = [json.loads((tmp_path / name / "lock.json").read_text()) for name in ("remote", "local")]
+    assert locks[0] == locks[1]
+
+
+def test_a_worker_with_another_image_is_refused(engine, cluster, moody):
+    succeed("images", "build", "--extractors", f"praat,{moody}")
+    tag = f"pitchgauge-test-moving:{os.getpid()}"
+    engine.api.tag(select_one("praat").source.tag, *tag.split(":"))
+    extractors = outsiders(images={"mine": tag})
+    try:
+        with cluster_at(cluster[0], RunOptions(), extractors) as remote:
+            engine.api.tag(select_one(str(moody)).source.tag, *tag.split(":"))
+            with pytest.raises(MachineryError, match="is refused: its image of mine is sha256:"):
+                list(remote.run(list(plan(Suite(name="one", f0_hz=(240,)), extractors)), load_materials()))
+    finally:
+        engine.api.remove_image(tag)
+
+
+def test_a_bad_address_is_named(tmp_path):
+    assert "cannot reach a Dask scheduler" in refused(
+        "compare", "--scheduler", "nonsense://", "--out", tmp_path
+    )
