@@ -18,11 +18,13 @@ if TYPE_CHECKING:
     from pitchgauge.workflows.check import check
     from pitchgauge.workflows.compare import compare
     from pitchgauge.workflows.extract import extract
+    from pitchgauge.workflows.score import score
     from pitchgauge.workflows.signals import analyze, write_signal
 
 __all__ = [
     "ExtractorError", "InputError", "MachineryError", "PitchgaugeError", "Track", "TrackOptions",
-    "__version__", "analyze", "check", "compare", "extract", "read_track", "write_report", "write_signal",
+    "__version__", "analyze", "check", "compare", "extract", "read_track", "score", "write_report",
+    "write_signal",
 ]  # fmt: skip
 
 _MODULES = {
@@ -33,6 +35,7 @@ _MODULES = {
     "compare": "workflows.compare",
     "extract": "workflows.extract",
     "read_track": "tracks.reader",
+    "score": "workflows.score",
     "write_report": "report.comparison",
     "write_signal": "workflows.signals",
 }

@@ -27,6 +27,10 @@ def say(message: str) -> None:
     _errors.print(printable(message), soft_wrap=True)
 
 
+def figure(value: float) -> str:
+    return f"{value:z.1f}".replace("nan", "–")
+
+
 def print_table(
     header: Sequence[str], rows: Iterable[Sequence[object]], *, numeric: Iterable[int] = ()
 ) -> None:

@@ -37,8 +37,8 @@ def wrong_units(track: Track, probe: Audio) -> str | None:
     voiced_hz = track.f0_hz[track.f0_hz > 0]
     if len(voiced_hz) <= _LEAST_VOICED * len(track.f0_hz):
         return (
-            f"only {len(voiced_hz)} of {len(track.f0_hz)} frames of a clean {PROBE_HZ:g} Hz vowel are voiced. "
-            "Check that 24-bit samples are read rightly, and the voicing threshold."
+            f"only {len(voiced_hz)} of {len(track.f0_hz)} frames of a clean {PROBE_HZ:g} Hz vowel are "
+            "voiced. Check that 24-bit samples are read rightly, and the voicing threshold."
         )
     if not _near(median_hz := float(np.median(voiced_hz)), PROBE_HZ):
         return f"a {PROBE_HZ:g} Hz vowel reads as {median_hz:.5g}. {_pitch_hint(median_hz, probe.rate)}"
@@ -100,8 +100,8 @@ def time_drift(track: Track, probe: Audio) -> str | None:
     if not abs(drift) > _DRIFT:
         return None
     return (
-        f"the times drift by {1000 * drift:+.1f} ms a second. If the step is rounded to whole samples, compute "
-        "each time from the sample number, not from the nominal step."
+        f"the times drift by {1000 * drift:+.1f} ms a second. If the step is rounded to whole samples, "
+        "compute each time from the sample number, not from the nominal step."
     )
 
 

@@ -16,6 +16,8 @@ _GROSS_RATIOS = np.array([0.9, 1.1])
 _GROSS_RULE_DEPTH_CENTS = 20
 _FLAT_CENTS = 1e-6
 _STEPS_THAT_MAKE_A_GAP = 3
+# Straight lines between frames this far apart alias by less than −100 dB at a quarter of the audio rate.
+_SPARSE_STEP_S, _SPARSE_STRIDE = 0.0009, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,19 +46,21 @@ def measure(track: Track, modulation: Modulation, *, target_hz: float, depth_cen
         return Measurement(gross_error_pct, f"the track is flat, at {analysed[0]:.6g} Hz")
 
     analyser = analyser_for(modulation)
-    measured = np.interp(analyser.time_s, track.time_s, np.where(good, track.f0_hz / target_hz, 1.0))
+    stride = _SPARSE_STRIDE if track.frame_step_s > _SPARSE_STEP_S else 1
+    ratios = np.where(good, track.f0_hz / target_hz, 1.0)
+    measured = np.interp(analyser.time_s[::stride], track.time_s, ratios)
     np.log2(measured, out=measured)
     measured *= 1200 / depth_cents
     response = analyser.response(measured)
     indices = indices_of(response)
     reason = "" if indices else "the distortion exceeds the response even for the slowest modulation"
-    bias = _mean_of_periods(measured, modulation.start - analyser.span.start)
-    bias -= _mean_of_periods(modulation.samples, modulation.start)
+    bias = _mean_of_periods(measured, modulation.start - analyser.span.start, stride)
+    bias -= _mean_of_periods(modulation.samples, modulation.start, 1)
     return Measurement(gross_error_pct, reason, response, indices, bias * depth_cents)
 
 
-def _mean_of_periods(samples: Floats, start: int) -> float:
-    return float(samples[start : start + PERIODS_USED * PERIOD].mean())
+def _mean_of_periods(samples: Floats, start: int, stride: int) -> float:
+    return float(samples[start // stride :][: PERIODS_USED * PERIOD // stride].mean())
 
 
 def _plausible_ratios(modulation: Modulation, depth_cents: float) -> Floats:

@@ -75,7 +75,7 @@ class Analyser:
         self._true_short = self._short(true, 0.0)
 
     def response(self, measured: Floats) -> Response:
-        """`measured` is the track at `time_s`, in the modulation's own unit (cents over the depth)."""
+        """`measured` is the track at `time_s`, or at every nth of them, in cents over the depth."""
         separated = self._separate(measured)
         estimates = _long(separated) / self._true_long
         transfer = estimates.mean(axis=0)
@@ -93,7 +93,7 @@ class Analyser:
 
     def _separate(self, samples: Floats) -> Complexes:
         """Spectra of the orthogonalised pulses, shaped (pair of periods, unit, bin)."""
-        low = fft.rfft(samples)[: len(self._low_pass)] * self._low_pass
+        low = fft.rfft(samples)[: len(self._low_pass)] * self._low_pass * (len(self.time_s) / len(samples))
         if self._published:
             return self._blend(fft.irfft(low * self._reversed_units)).swapaxes(0, 1) * _ORTHOGONALISE
         return self._blend(fft.irfft(low))[:, np.newaxis] * (self._reversed_units * _ORTHOGONALISE)

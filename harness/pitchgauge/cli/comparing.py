@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option, Typer
 
 from pitchgauge.cli import options
-from pitchgauge.terminal import print_table, say
+from pitchgauge.terminal import figure, print_table, say
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,7 +93,8 @@ def tune(
         suite, extractors=[extractor],
         grid={key: [value.strip() for value in text.split(",")] for key, text in lists.items()},
         f0_hz=options.pitches(f0), method=method, seed=seed, draws=draws, out=out, overwrite=overwrite,
-        movie=not no_movie, runner=runner, jobs=jobs, timeout=timeout, memory_gb=memory_gb, scheduler=scheduler,
+        movie=not no_movie, runner=runner, jobs=jobs, timeout=timeout, memory_gb=memory_gb,
+        scheduler=scheduler,
     )  # fmt: skip
     _conclude(folder, front=True)
 
@@ -116,7 +117,7 @@ def _conclude(folder: Path, *, front: bool = False) -> None:
     results = read_results(folder)
     summary = results.summary.sort_values("bandwidth_hz", ascending=False)
     rows = [
-        [row["extractor"], *(_figure(row[name]) for name in _SHOWN), _measured(row)]
+        [row["extractor"], *(figure(row[name]) for name in _SHOWN), _measured(row)]
         for _, row in summary.iterrows()
     ]
     header = ["extractor", *_SHOWN.values(), "measured"]
@@ -129,14 +130,11 @@ def _conclude(folder: Path, *, front: bool = False) -> None:
     for name, group in failures.groupby("extractor", sort=False):
         first = group.iloc[0]
         say(
-            f"{name} failed on {len(group)} of {results.lock.suite.signal_count} signals. At {first['f0_hz']:g} Hz: {first['message']}"
+            f"{name} failed on {len(group)} of {results.lock.suite.signal_count} signals. "
+            f"At {first['f0_hz']:g} Hz: {first['message']}"
         )
     print((folder / "index.html").resolve())
     raise Exit(1 if len(failures) else 0)
-
-
-def _figure(value: float) -> str:
-    return f"{round(value, 1) + 0.0:.1f}".replace("nan", "–")
 
 
 def _measured(row: "pd.Series[float]") -> str:

@@ -1,4 +1,4 @@
-"""Runs the same jobs on dask.distributed. A job carries its recipes and its image's files: no disk is shared."""
+"""Runs the same jobs on dask.distributed. A job carries all that it needs: no disk is shared."""
 
 import itertools
 import secrets
@@ -107,7 +107,8 @@ def _refuse_if_different(worker: str, expected: LockedExtractor, found: LockedEx
     if strangers or expected.recipe_hash != found.recipe_hash:
         raise MachineryError(
             f"the worker {worker} is refused: its image of {expected.name} is "
-            f"{found.recipe_hash or found.image_id}, but the lock has {expected.recipe_hash or expected.image_id}."
+            f"{found.recipe_hash or found.image_id}, "
+            f"but the lock has {expected.recipe_hash or expected.image_id}."
         )
 
 
@@ -132,7 +133,7 @@ class _Work:
         worker = str(get_worker().name)
         if self._version != __version__:
             raise MachineryError(
-                f"the worker {worker} is refused: it has pitchgauge {__version__}, not {self._version}."
+                f"the worker {worker} is refused: it has version {__version__}, not {self._version}."
             )
         with Session(self._options) as session:
             found = None

@@ -34,7 +34,6 @@ def read_table(path: Path, *, text: Collection[str], numbers: Collection[str] = 
             dtype={column: str if column in text else float for column in header},
             keep_default_na=False,  # an extractor may well be called "NA"
             na_values={column: [""] for column in header if column not in text},
-            float_precision="round_trip",
         )
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None

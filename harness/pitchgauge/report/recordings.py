@@ -95,7 +95,7 @@ def _draw_spectrogram(axes: Axes, audio: Audio, end_s: float, frequency_hz: Floa
     spectra = (np.abs(fft.rfft(padded[start:][: len(window)] * window, length)) for start in starts)
     level_db = 20 * np.log10(np.array([np.interp(frequency_hz, bins_hz, each) for each in spectra]).T + 1e-9)
     top_db = max(level_db.max(), -100)
-    # In the axes' own coordinates, as the rows are already spaced on the log scale. Never darker than mid-grey.
+    # In the axes' own coordinates, as the rows are already on the log scale. Mid-grey at its darkest.
     limits = axes.get_xlim(), axes.get_ylim()
     axes.imshow(
         level_db, cmap="Greys", vmin=top_db - _RANGE_DB, vmax=top_db + _RANGE_DB * 0.7, origin="lower",

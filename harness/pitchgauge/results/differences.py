@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from pitchgauge.analysis.response import BIN_HZ
 from pitchgauge.results.folder import Results
@@ -54,7 +54,7 @@ def figure_differences(before: Results, after: Results, names: tuple[str, str]) 
     """For one extractor, which may be called differently in the two."""
     old_rows, new_rows = _rows(before, names[0]), _rows(after, names[1])
     for recipe, old, new in shared_signals(before, after):
-        first, second, where = old_rows.loc[old], new_rows.loc[new], describe_signal(recipe)
+        first, second, where = old_rows[old], new_rows[new], describe_signal(recipe)
         if first["status"] != second["status"]:
             yield Difference(
                 names[0],
@@ -79,8 +79,9 @@ def figure_differences(before: Results, after: Results, names: tuple[str, str]) 
                     )
 
 
-def _rows(results: Results, name: str) -> pd.DataFrame:
-    return results.measurements[results.measurements["extractor"] == name].set_index("signal")
+def _rows(results: Results, name: str) -> dict[int, Any]:
+    rows = results.measurements[results.measurements["extractor"] == name].to_dict("records")
+    return {row["signal"]: row for row in rows}
 
 
 def recipe_differences(before: LockedExtractor, after: LockedExtractor) -> Iterator[Difference]:

@@ -28,7 +28,7 @@ def exclusively(name: str) -> FileLock:
 
 
 def fetch_wheels(folder: ImageFolder, *, linux_machine: str | None = None) -> Path:
-    """A folder with the lock and its wheels: for the base image on `linux_machine`, or else for this Python."""
+    """The lock and its wheels: for the base image on `linux_machine`, or else for this Python."""
     wheels = build_cache() / "wheels" / f"{lock_hash(folder)}-{linux_machine or PYTHON_TAG}"
     with exclusively(f"wheels-{wheels.name}"):
         if wheels.is_dir():
@@ -54,8 +54,9 @@ def fetch_wheels(folder: ImageFolder, *, linux_machine: str | None = None) -> Pa
         )
         if done.returncode:
             raise MachineryError(
-                f"could not download the packages of {folder.path.name}. Check the network and pip's settings, "
-                f"or leave out its extractors if it has no wheels for this machine.\n{done.stderr.strip()[-800:]}"
+                f"could not download the packages of {folder.path.name}. Check the network and pip's "
+                "settings, or leave out its extractors if it has no wheels for this machine.\n"
+                + done.stderr.strip()[-800:]
             )
         partial.rename(wheels)
     return wheels

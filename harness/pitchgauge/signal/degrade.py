@@ -37,7 +37,7 @@ def _convolve(audio: Audio, taps: Floats, origin: int) -> Audio:
 
 
 def model_room(decay_s: float, rate: int, random: np.random.Generator) -> Audio:
-    """The direct sound and a tail of decaying noise, as strong as Sabine's theory makes it in a small room."""
+    """The direct sound and a tail of decaying noise, as strong as Sabine's theory has it in a small room."""
     time_s = np.arange(1, max(2, round(1.5 * decay_s * rate))) / rate
     tail = random.standard_normal(len(time_s)) * 10 ** (-3 * (time_s - time_s[0]) / decay_s)
     critical_distance_m = 0.057 * np.sqrt(_ROOM_VOLUME_M3 / decay_s)

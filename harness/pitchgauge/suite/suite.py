@@ -58,6 +58,6 @@ class Suite(Frozen):
 def refuse_too_many(measurements: int) -> None:
     if measurements > MOST_MEASUREMENTS:
         raise InputError(
-            f"this asks for {measurements:,} measurements or more (extractors × pitches × conditions × draws), "
+            f"this asks for {measurements:,} measurements or more (extractors × signals), "
             f"and the limit is {MOST_MEASUREMENTS:,}. Split it into several suites."
         )

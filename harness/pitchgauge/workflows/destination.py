@@ -2,13 +2,15 @@
 
 import itertools
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from pitchgauge.errors import InputError
 from pitchgauge.extractors.extractor import Extractor
+from pitchgauge.files.validation import load_versioned_json
 from pitchgauge.results.folder import TABLES
-from pitchgauge.results.lock import LOCK, read_lock
+from pitchgauge.results.lock import LOCK, LockedExtractor, read_lock
+from pitchgauge.results.scores import SCORE_TABLES, SCORES_LOCK, SCORES_VERSION, ScoresLock
 from pitchgauge.suite.suite import Suite
 
 _REPORTS = Path("reports")
@@ -18,15 +20,52 @@ def choose_folder(
     out: str | Path | None, suite: Suite, extractors: Sequence[Extractor], *, overwrite: bool
 ) -> Path:
     """`out`, or else the first of reports/SUITE, reports/SUITE-2, ... in which nothing would be lost."""
+
+    def loss(folder: Path) -> str | None:
+        if not (folder / LOCK).exists():
+            return _in_the_way(folder, TABLES)
+        lock = read_lock(folder)
+        if not lock.suite.same_signals(suite):
+            return f"results of a different suite ({lock.suite.name}, with other signals)"
+        return _extractor_lost(lock.extractors, extractors)
+
+    return _choose(out, suite.name, loss, overwrite=overwrite)
+
+
+def choose_scores_folder(
+    out: str | Path | None,
+    files: Sequence[str],
+    extractors: Sequence[Extractor],
+    noise: Mapping[str, object],
+    *,
+    overwrite: bool,
+) -> Path:
+    def loss(folder: Path) -> str | None:
+        if not (folder / SCORES_LOCK).exists():
+            return _in_the_way(folder, SCORE_TABLES)
+        lock = load_versioned_json(folder / SCORES_LOCK, ScoresLock, SCORES_VERSION)
+        if set(lock.files) - set(files) or lock.model_dump(include=set(noise)) != noise:
+            return "scores of other recordings, or in other noise"
+        return _extractor_lost(lock.extractors, extractors)
+
+    return _choose(out, "scores", loss, overwrite=overwrite)
+
+
+def _choose(
+    out: str | Path | None, name: str, loss: Callable[[Path], str | None], *, overwrite: bool
+) -> Path:
+    def obstacle(folder: Path) -> str | None:
+        try:
+            return None if overwrite else loss(folder)
+        except InputError as error:
+            return f"results that this release cannot read ({error})"
+
     if out is None:
-        names = itertools.chain([suite.name], (f"{suite.name}-{number}" for number in itertools.count(2)))
-        out = next(
-            _REPORTS / name for name in names if overwrite or not _loss(_REPORTS / name, suite, extractors)
-        )
-    folder = Path(out)
-    require_writable(folder)
-    if not overwrite and (loss := _loss(folder, suite, extractors)):
-        raise InputError(f"{folder} already holds {loss}. Give another --out, or --overwrite to replace it.")
+        names = itertools.chain([name], (f"{name}-{number}" for number in itertools.count(2)))
+        out = next(_REPORTS / each for each in names if not obstacle(_REPORTS / each))
+    require_writable(folder := Path(out))
+    if held := obstacle(folder):
+        raise InputError(f"{folder} already holds {held}. Give another --out, or --overwrite to replace it.")
     return folder
 
 
@@ -39,18 +78,16 @@ def require_writable(folder: Path) -> None:
         raise InputError(f"cannot write to {folder}: no permission in {existing}")
 
 
-def _loss(folder: Path, suite: Suite, extractors: Sequence[Extractor]) -> str | None:
-    if not (folder / LOCK).exists():
-        in_the_way = [name for name in ("index.html", *TABLES) if (folder / name).exists()]
-        return f"a file {in_the_way[0]} that is not of a comparison" if in_the_way else None
-    try:
-        lock = read_lock(folder)
-    except InputError as error:
-        return f"results that this release cannot read ({error})"
-    if not lock.suite.same_signals(suite):
-        return f"results of a different suite ({lock.suite.name}, with other pitches, conditions, draws or method)"
+def _in_the_way(folder: Path, tables: Sequence[str]) -> str | None:
+    return next(
+        (f"a file {name} of something else" for name in ("index.html", *tables) if (folder / name).exists()),
+        None,
+    )
+
+
+def _extractor_lost(stored: Sequence[LockedExtractor], extractors: Sequence[Extractor]) -> str | None:
     settings = {extractor.name: extractor.settings for extractor in extractors}
-    for earlier in lock.extractors:
+    for earlier in stored:
         if earlier.name not in settings:
             return f"results of {earlier.name}, which this run leaves out"
         if any(settings[earlier.name].get(key, value) != value for key, value in earlier.settings.items()):

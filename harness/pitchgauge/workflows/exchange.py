@@ -25,7 +25,7 @@ _SIGNAL_NAME = re.compile(r"signal[-_ ]([0-9a-f]{10})", re.IGNORECASE)  # Praat 
 
 
 def _token(recipe: Recipe) -> str:
-    """Stands for the recipe and hides its pitch. Defaults are left out, so a new condition renames nothing."""
+    """Stands for the recipe and hides its pitch. Without defaults, so a new condition renames nothing."""
     return hashlib.sha256(recipe.model_dump_json(exclude_defaults=True).encode()).hexdigest()[:10]
 
 

@@ -59,12 +59,13 @@ def verify(
     chosen = [extractor for extractor in found.values() if extractor]
     if not chosen:
         raise InputError(
-            f"none of {', '.join(found)} is bundled; give its folder in --extractors, or its --image or --command"
+            f"{', '.join(found)}: not bundled; give its folder in --extractors, or its --image or --command"
         )
 
     measured = measure_suite(suite, _inputs(folder, lock), chosen, replace(options, use_cache=False))
     again = tabulate(measured.lock, measured.records, {})
-    differences, changes = list(_summary_differences(folder, stored)), []
+    differences = list(_summary_differences(folder, stored))
+    changes: list[Difference] = []
     for before, after in zip(
         (each for each in wanted if found[each.name]), again.lock.extractors, strict=True
     ):
