@@ -1,0 +1,55 @@
+"""Extractors that come from packages, in their real containers."""
+
+import numpy as np
+import pytest
+import soundfile
+
+import pitchgauge
+from support.extractors import cents_apart, reference_track
+
+pytestmark = pytest.mark.usefixtures("engine")
+
+
+def extract(name, path, **settings):
+    return pitchgauge.extract(name, path, settings=settings, runner="docker")
+
+
+def test_ndf_follows_the_original_on_a_vowel_that_its_voicing_rejects(reference):
+    track = extract("ndf", reference / "audio" / "fm_120_short.flac")
+    label_s, original_hz = reference_track(reference, "NDF", "fm_120_short.raw")
+    # The reference counts its frames from 1 ms, where STRAIGHT centres the first on 0.
+    np.testing.assert_allclose(track.time_s, label_s - 0.001, atol=1e-7)
+    assert np.all(track.f0_hz > 0)
+    apart = cents_apart(track.f0_hz, original_hz)
+    assert np.median(apart) < 0.1
+    assert np.mean(apart < 1) > 0.99
+
+
+def test_swipe_follows_the_original_on_speech(reference):
+    track = extract("swipe", reference / "audio" / "speech.flac")
+    time_s, original_hz = reference_track(reference, "SWIPEP", "speech")
+    np.testing.assert_allclose(track.time_s, time_s, atol=1e-7)
+    assert np.all(track.f0_hz > 0)
+    apart = cents_apart(track.f0_hz, original_hz)
+    assert np.mean(apart < 0.01) > 0.9
+    assert apart.max() < 12.5  # the spacing of its candidates
+
+
+@pytest.mark.parametrize(("paper_times", "late_s"), [(False, 0.0), (True, -0.015)])
+def test_opensmile_times_place_a_glide(tmp_path, paper_times, late_s):
+    rate, start_hz, octaves_per_s = 16000, 150, 1
+    f0_hz = start_hz * 2 ** (octaves_per_s * np.arange(rate) / rate)
+    phase = 2 * np.pi * np.cumsum(f0_hz) / rate
+    soundfile.write(tmp_path / "glide.wav", 0.3 * sum(np.sin(k * phase) / k for k in range(1, 12)), rate)
+
+    track = extract("opensmile-shs", tmp_path / "glide.wav", paper_times=paper_times)
+    inner = slice(5, -5)
+    reached_at_s = np.log2(track.f0_hz[inner] / start_hz) / octaves_per_s
+    assert np.median(track.time_s[inner] - reached_at_s) == pytest.approx(late_s, abs=0.003)
+
+
+def test_reaper_calls_noise_below_its_16_bits_unvoiced(tmp_path):
+    noise = 4e-6 * np.random.default_rng(0).standard_normal(8000)
+    soundfile.write(tmp_path / "faint.wav", noise, 16000, "PCM_24")
+    track = extract("reaper", tmp_path / "faint.wav")
+    np.testing.assert_array_equal(track.f0_hz, np.zeros(100))
