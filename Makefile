@@ -18,7 +18,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy harness/pitchgauge images/kit/pitch* benchmarks
-	for adapter in images/*/adapter.py; do $(BIN)/mypy "$$(dirname $$adapter)" || exit 1; done
+	for adapter in images/*/adapter.py images/kit/template/adapter.py; do $(BIN)/mypy "$$(dirname $$adapter)" || exit 1; done
 
 images: $(READY)
 	$(BIN)/pitchgauge images build $(ARGS)
@@ -29,8 +29,10 @@ bench: $(READY)
 # Keeps the pins that still fit; ARGS=--upgrade moves them.
 locks: $(READY)
 	$(LOCK) $(ARGS) --universal --extra cluster --group dev pyproject.toml -o requirements.lock
-	for wanted in $$(find images examples -name requirements.in); do \
-		$(LOCK) $(ARGS) --python-platform x86_64-manylinux_2_36 $$wanted -o $${wanted%.in}.lock || exit 1; done
+	for wanted in $$(find images -name 'requirements*.in'); do \
+		excludes=$$(find $$(dirname $$wanted) -maxdepth 1 -name excludes.txt -printf '--excludes %p'); \
+		$(LOCK) $(ARGS) --python-platform x86_64-manylinux_2_36 $$excludes $$wanted -o $${wanted%.in}.lock || exit 1; \
+	done
 
 $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pitchgauge needs Python 3.11 or later: make PYTHON=python3.11")'
