@@ -71,7 +71,6 @@ def fit(random: np.random.Generator, examples: Examples, mean_image: np.ndarray,
         logits, _ = scores(weights, images - mean_image)
         return optax.softmax_cross_entropy_with_integer_labels(logits, classes).mean()
 
-    @jax.jit
     def step(
         weights: Weights, state: optax.OptState, images: jax.Array, classes: jax.Array
     ) -> tuple[Weights, optax.OptState, jax.Array]:
@@ -79,10 +78,11 @@ def fit(random: np.random.Generator, examples: Examples, mean_image: np.ndarray,
         updates, state = optimiser.update(gradients, state)
         return optax.apply_updates(weights, updates), state, value
 
+    compiled_step = jax.jit(step)
     state = optimiser.init(weights)
     losses = []
     for done in range(1, steps + 1):
-        weights, state, value = step(weights, state, *examples.draw(random, BATCH_SIZE))
+        weights, state, value = compiled_step(weights, state, *examples.draw(random, BATCH_SIZE))
         losses.append(float(value))
         if done % (steps // 20) == 0:
             print(f"step {done}: loss {np.mean(losses):.3f}, {time.process_time():.1f} CPU s", flush=True)
