@@ -114,7 +114,7 @@ def test_a_movie_has_a_frame_a_pitch_and_starts_fast(folder):
         first, second = clip.iter_frames()
     assert np.abs(first.astype(int) - second).max() > 100
     content = path.read_bytes()
-    assert content.index(b"moov") < content.index(b"avc1") < content.index(b"mdat")
+    assert content.index(b"moov") < content.index(b"avcC") < content.index(b"mdat")
 
 
 def test_names_stay_text_in_figures_and_a_far_bound_sits_at_the_edge(folder):

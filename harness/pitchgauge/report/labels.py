@@ -51,7 +51,7 @@ def label_points(axes: Axes, labels: Sequence[Label], *, font_size: float = 7.5)
         for label, font in zip(labels, fonts, strict=True)
     ]
     sizes = np.column_stack([widths, np.full(len(labels), _LINE_HEIGHT * font_size)])
-    boxes = place_boxes(points, sizes, axes.bbox.extents * per_pixel)
+    boxes = place_boxes(points, sizes, np.array(axes.bbox.extents) * per_pixel)
     if boxes is None:
         return False
 

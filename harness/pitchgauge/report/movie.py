@@ -92,7 +92,7 @@ def _encode(images: Iterable[Image], count: int, size_px: tuple[int, int], path:
                 ffmpeg.kill()
                 ffmpeg.wait()
             if ffmpeg.returncode:
-                raise OSError(complaint[-400:] or f"ffmpeg ended with status {ffmpeg.returncode}")
+                raise RuntimeError(complaint[-400:] or f"ffmpeg ended with status {ffmpeg.returncode}")
     except (OSError, RuntimeError) as error:
         raise MachineryError(
             f"cannot write the movie {path}: {error}. --no-movie leaves movies out."
