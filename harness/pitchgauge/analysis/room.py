@@ -27,6 +27,8 @@ _SMOOTHING_OCTAVES = 1 / 3
 _FALSE_ALARMS = 1e-4  # how often noise alone passes for distortion in a band
 _PRESENCE_BLOCK_S = 0.25
 _LEAST_PRESENCE = 0.3  # of the usual amplitude
+_CERTAIN = 8  # standard deviations of white noise, which understate those of coloured noise
+_STEADY_DB = 6  # of the linear part over what varies
 _NO_POWER = 1e-20
 
 
@@ -84,6 +86,7 @@ def measure_room(channels: Sequence[Audio], signal: RoomSignal) -> RoomMeasureme
         random_db=decibels(random),
         background_db=decibels(background),
     )
+    _require_steady(curves)
     # A tail that outlasts the interval comes back with opposite signs in the first two sequences, and not
     # in the third, so this contrast holds none of it.
     error = (played[0] + played[1] - 2 * played[2]) / np.sqrt(6 * PLAYED)
@@ -129,13 +132,27 @@ def _require_unbroken(alignment: Alignment, signal: RoomSignal, response: Audio)
         np.diff(samples[starts[0] : starts[-1] + block].reshape(-1, block))
         for samples in (alignment.samples, expected)
     )
-    presence = np.sum(heard * due, axis=1) / np.maximum(np.sum(due**2, axis=1), _NO_POWER)
-    missing_s = alignment.start_s + starts[presence <= _LEAST_PRESENCE * np.percentile(presence, 75)] / rate
+    due_energy = np.maximum(np.sum(due**2, axis=1), _NO_POWER)
+    presence = np.sum(heard * due, axis=1) / due_energy
+    uncertainty = np.std(heard - presence[:, None] * due, axis=1) / np.sqrt(due_energy)
+    usual = np.percentile(presence, 75)
+    missing = (presence <= _LEAST_PRESENCE * usual) & (usual - presence >= _CERTAIN * uncertainty)
+    missing_s = alignment.start_s + starts[missing] / rate
     if len(missing_s):
         raise InputError(
             f"the test signal is cut short or interrupted in it: sound is missing between {missing_s[0]:.1f} "
             f"and {missing_s[-1] + _PRESENCE_BLOCK_S:.1f} s. Record the whole file in one go, with any noise "
             "suppression off."
+        )
+
+
+def _require_steady(curves: Curves) -> None:
+    """Mere noise does not count: it is in the background too."""
+    varying = curves.random_db > np.maximum(curves.linear_db - _STEADY_DB, curves.background_db + 20)
+    if np.average(varying, weights=curves.frequency_hz * 10 ** (curves.linear_db / 10)) > 0.5:
+        raise InputError(
+            "the test signal does not repeat in it as it was played. Samples were lost, something moved, or "
+            "the recorder processes its sound. Record again."
         )
 
 

@@ -20,6 +20,7 @@ _LARGEST_CLOCK_DIFFERENCE = 2000e-6
 _LEAST_PROMINENCE = 9  # standard deviations; chance reaches about 6 in an hour of noise
 _LEAST_SILENCE_S = 0.5
 _END_TOLERANCE_S = 0.1
+_LOST_SAMPLES = "If you did, samples were lost on the way."
 _CLOCK_BAND_BINS = 128
 _GREATEST_COHERENCE = 0.99  # so that no single band, such as one with hum, decides the clock
 
@@ -82,10 +83,15 @@ def _search(recording: Audio, template: Floats, signal: RoomSignal) -> _Match:
     if not flat.any():
         return _Match(0, 0, 1)
     period_s = (signal.cycle.stop - signal.cycle.start) / 2 / signal.audio.rate
-    stretch = _rough_stretch(flat, period_s * _SEARCH_RATE)
-    stretched = _interpolate(template, 0, 1 / stretch, len(template))
+    # In loud noise, or in a fragment, the repetition can be a false one.
+    stretches = dict.fromkeys([1.0, _rough_stretch(flat, period_s * _SEARCH_RATE)])
+    return max((_match(flat, template, stretch) for stretch in stretches), key=lambda match: match.prominence)
+
+
+def _match(flat: Floats, template: Floats, stretch: float) -> _Match:
+    stretched = template if stretch == 1 else _interpolate(template, 0, 1 / stretch, len(template))
     fit = np.abs(correlate(flat, stretched, method="fft"))
-    # What chance gives where the whole template lies over sound, however much digital silence there is.
+    # The moments give the level of the Gaussian sound alone, however much digital silence surrounds it.
     chance = np.linalg.norm(stretched) * np.sqrt(np.sum(flat**4) / np.sum(flat**2) / 3)
     return _Match(fit.max() / chance, (int(fit.argmax()) - len(template) + 1) / _SEARCH_RATE, stretch)
 
@@ -98,13 +104,10 @@ def _flatten(samples: Floats) -> Floats:
 
 
 def _rough_stretch(flat: Floats, period: float) -> float:
-    """From the lag at which the recording repeats itself; 1 if it does not."""
+    """From the lag at which the recording best repeats itself."""
     likeness = correlate(flat, flat, method="fft")[len(flat) - 1 :]
     first, last = (round(period * (1 + sign * _LARGEST_CLOCK_DIFFERENCE)) for sign in (-1, 1))
-    lag = first + int(likeness[first:last].argmax())
-    if likeness[lag] <= _LEAST_PROMINENCE * np.median(np.abs(likeness[first:last])):
-        return 1.0
-    return lag / period
+    return (first + int(likeness[first:last].argmax())) / period
 
 
 def _require_both_ends(match: _Match, recording: Audio, signal: RoomSignal) -> None:
@@ -116,11 +119,13 @@ def _require_both_ends(match: _Match, recording: Audio, signal: RoomSignal) -> N
         lost = (
             "the beginning of the sound" if begins_s < -_END_TOLERANCE_S else "the silence before the sound"
         )
-        raise InputError(f"it is cut short at the start: {lost} is missing. Start the recorder first.")
+        raise InputError(
+            f"it is cut short at the start: {lost} is missing. Start the recorder first. {_LOST_SAMPLES}"
+        )
     if ends_s > recording.duration_s + _END_TOLERANCE_S:
         raise InputError(
             "it is cut short at the end: it stops before the test signal does. Record until the player has "
-            "finished."
+            f"finished. {_LOST_SAMPLES}"
         )
 
 

@@ -76,10 +76,10 @@ def _curves(measured: RoomMeasurement) -> Figure:
     ):
         entries.append((axes.plot(curves.frequency_hz, level_db, dashes, color=colour)[0], label))
     top_db = max(measured.raw_linear_db.max(), curves.random_db.max(), curves.background_db.max()) + 5
-    lowest_db = min(curves.nonlinear_limit_db.min(), curves.background_db.min(), curves.linear_db.min())
+    lowest_db = np.nanmin([hidden_db, curves.nonlinear_db, curves.random_db, curves.linear_db])
     axes.set(xscale="log", xlabel="Frequency (Hz)", ylabel="Level against the test signal (dB)")
     axes.set_xlim(measured.raw_frequency_hz[0], measured.raw_frequency_hz[-1])
-    axes.set_ylim(max(lowest_db - 5, top_db - _DEEPEST_DB), top_db)
+    axes.set_ylim(max(lowest_db - 10, top_db - _DEEPEST_DB), top_db)
     style.plain_log_ticks(axes.xaxis)
     style.legend_above(axes, entries, columns=3)
     return figure
@@ -91,7 +91,7 @@ def _time_s(measured: RoomMeasurement) -> Floats:
 
 
 def _waveform(measured: RoomMeasurement) -> Figure:
-    figure, axes = style.single_axes(5.6, 2.6)
+    figure, axes = style.single_axes(6.6, 2.6)
     time_ms, samples = 1000 * _time_s(measured), measured.response.samples
     shown = (time_ms >= _WAVEFORM_MS[0]) & (time_ms <= _WAVEFORM_MS[1])
     axes.plot(time_ms[shown], samples[shown] / np.abs(samples).max(), linewidth=0.7)
@@ -100,7 +100,7 @@ def _waveform(measured: RoomMeasurement) -> Figure:
 
 
 def _decay(measured: RoomMeasurement) -> Figure:
-    figure, axes = style.single_axes(5.6, 2.6)
+    figure, axes = style.single_axes(6.6, 2.6)
     rate, time_s = measured.response.rate, _time_s(measured)
     level_db, error_db = (
         decibels(envelope(samples, rate, smoothing_s=0.005))[:: rate // 1000]

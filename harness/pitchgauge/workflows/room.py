@@ -56,7 +56,7 @@ def analyze_room(
     channel: int | None = None,
     overwrite: bool = False,
 ) -> Path:
-    """Write the impulse response, the curves and their page, whose path is returned. Channels count from 1."""
+    """Write the impulse response, the curves and their page, and return its path. Channels count from 1."""
     path = Path(recording)
     recipe = _DEFAULT if signal is None else _read_recipe(Path(signal))
     channels = read_channels(path)
