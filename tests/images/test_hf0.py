@@ -116,11 +116,10 @@ def test_right_band_in_real_recordings(reference, name, truth):
     true_hz = nearest(*truth(folder), track.time_s)
     right = band_of(track.f0_hz) == band_of(true_hz)
     voiced = true_hz > 0
-    print(
-        f"{name}: right band in {right[voiced].sum()} of {voiced.sum()}, unvoiced {right[~voiced].mean():.1%}"
-    )
+    unvoiced_found = np.mean(track.f0_hz[~voiced] == 0)
+    print(f"{name}: right band in {right[voiced].sum()} of {voiced.sum()}, unvoiced {unvoiced_found:.1%}")
     assert right[voiced].mean() >= 0.9
-    assert right[~voiced].mean() >= 0.8
+    assert unvoiced_found >= 0.8
 
 
 @pytest.mark.usefixtures("engine")
