@@ -54,8 +54,9 @@ def frequency_axis(axes: Axes) -> None:
 class CurvePanel:
     """Axes that show one measurement after another. Only `artists` change, so a movie redraws only them."""
 
-    def __init__(self, axes: Axes, study: Study, entrant: Entrant, *, bound_distortion: bool) -> None:
-        self._study, self._entrant = study, entrant
+    def __init__(self, axes: Axes, study: Study, entrant: Entrant, *, detailed: bool) -> None:
+        """`detailed` adds the bounds' distortion and the indices in figures, which are slow to draw."""
+        self._study, self._entrant, self._detailed = study, entrant, detailed
         self._rows = entrant.rows.to_dict("index")
         frequency_axis(axes)
         axes.set(ylim=LEVEL_LIMITS_DB, yticks=range(-100, 1, 20))
@@ -64,7 +65,7 @@ class CurvePanel:
             return axes.plot([], [], **(style | changes))[0]
 
         self._bounds = [
-            [line(style), line(style, linewidth=0.6, alpha=0.75)] if bound_distortion else [line(style)]
+            [line(style), line(style, linewidth=0.6, alpha=0.75)] if detailed else [line(style)]
             for style in BOUND_LINES.values()
         ]
         self._marks = [line(style) for style in MARK_LINES.values()]
@@ -87,4 +88,5 @@ class CurvePanel:
         upper_limit.set_data([row["upper_limit_hz"]] * 2, LEVEL_LIMITS_DB)
         distortion.set_data([FREQUENCY_LIMITS_HZ[0], row["bandwidth_hz"]], [row["total_distortion_db"]] * 2)
         reading = f"{format_number(row['bandwidth_hz'])} Hz, SNR {format_number(row['snr_db'])} dB"
-        self._reading.set(text=STATUS_WORDS.get(row["status"], reading), color=RED if curves is None else INK)
+        words = STATUS_WORDS.get(row["status"], reading if self._detailed else "")
+        self._reading.set(text=words, color=RED if curves is None else INK)

@@ -39,7 +39,7 @@ def draw_details(study: Study, entrant: Entrant, folder: Path) -> dict[str, Save
     """By kind. A figure that would be empty is left out."""
     figures = ((kind, draw(study, entrant)) for kind, draw in DETAILS.items())
     return {
-        kind: save_figure(figure, folder, f"{kind}-{entrant.slug}", outlines=kind == "curves")
+        kind: save_figure(figure, folder, f"{kind}-{entrant.slug}", outlines=False)
         for kind, figure in figures
         if figure
     }
@@ -49,7 +49,7 @@ def _curves(study: Study, entrant: Entrant) -> Figure | None:
     if (entrant.name, study.signal()) not in study.results.curves:
         return None
     figure, axes = single_axes(_SIZE_IN[0], 3.6, top_in=0.72)
-    curves.CurvePanel(axes, study, entrant, bound_distortion=True).show(study.signal())
+    curves.CurvePanel(axes, study, entrant, detailed=True).show(study.signal())
     axes.set(xlabel=curves.FREQUENCY_LABEL, ylabel=curves.LEVEL_LABEL)
     legend_above(axes, curves.legend_entries(), columns=3)
     return _titled(figure, axes, entrant, study.suite.featured_hz)

@@ -17,9 +17,9 @@ from pitchgauge.report.text import label_text
 Image = NDArray[np.uint8]  # shaped (row, column, RGBA)
 
 _DPI = 128  # a power of two, so that sizes in inches are exact
-_MARGINS_PX = {"left": 64, "right": 8, "top": 48, "bottom": 32}
-_GAP_PX = (20, 52)  # between panels; the second holds a row of tick labels and a title
-_CELL_PX = {1: (568, 352), 2: (560, 336), 3: (456, 288), 4: (382, 232)}  # by the number of columns
+_MARGINS_PX = {"left": 64, "right": 0, "top": 48, "bottom": 32}
+_GAP_PX = (28, 52)  # between panels; the second holds a row of tick labels and a title
+_CELL_PX = {1: (448, 272), 2: (560, 336), 3: (456, 288), 4: (382, 232)}  # by the number of columns
 _LEGEND_ROWS_PX = 56  # where the legend does not fit beside the heading
 
 
@@ -43,7 +43,7 @@ class Frames:
             x, y = left + column * cell_width, bottom + (rows - 1 - row) * cell_height + _GAP_PX[1] / 2
             size = (cell_width - _GAP_PX[0]) / width, (cell_height - _GAP_PX[1]) / height
             axes = figure.add_axes((x / width, y / height, *size))
-            self._panels.append(curves.CurvePanel(axes, study, entrant, bound_distortion=False))
+            self._panels.append(curves.CurvePanel(axes, study, entrant, detailed=False))
             axes.set_title(label_text(entrant.name, cell_width // 11), weight="bold", pad=3)
             axes.tick_params(labelleft=column == 0, labelbottom=number + columns >= len(entrants))
             axes.set_ylabel(curves.LEVEL_LABEL if column == 0 else "", labelpad=0)

@@ -1,5 +1,6 @@
 """How every figure looks and is saved. Draw and save inside `with figure_style():`."""
 
+import base64
 import io
 import re
 import warnings
@@ -21,6 +22,7 @@ from matplotlib.patheffects import Normal
 from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
+from PIL import Image
 
 from pitchgauge.files.atomic import write_atomically
 
@@ -164,4 +166,12 @@ def save_figure(
 def _compact(svg: bytes) -> bytes:
     """Paths to a hundredth of a point, and no indentation: two thirds of the size."""
     svg = re.sub(rb'<path d="[^"]*"', lambda path: re.sub(rb"(\.\d\d)\d+| \n", rb"\1", path[0]), svg)
+    svg = re.sub(rb'(<image xlink:href="data:image/png;base64,)([^"]*)', _with_palette, svg)
     return re.sub(rb">\n +<", b"><", svg)
+
+
+def _with_palette(image: re.Match[bytes]) -> bytes:
+    """A heat map has at most 256 colours, so needs one byte a pixel, not four."""
+    smaller = io.BytesIO()
+    Image.open(io.BytesIO(base64.b64decode(image[2]))).convert("RGB").quantize().save(smaller, "png")
+    return image[1] + base64.b64encode(smaller.getvalue())
