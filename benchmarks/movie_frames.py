@@ -28,7 +28,13 @@ def _study() -> Study:
             records[record.row["extractor"], signal] = record
     names = dict.fromkeys(name for name, _ in records)
     extractors = [LockedExtractor(name=name, base_name=name, source="tracks") for name in names]
-    lock = Lock(harness_version="", suite=suite, runners=[], extractors=extractors, signal_hashes=[])
+    lock = Lock(
+        harness_version="",
+        suite=suite,
+        runners=[],
+        extractors=extractors,
+        signal_hashes=[""] * suite.signal_count,
+    )
     return Study(tabulate(lock, records, records))
 
 
