@@ -1,0 +1,5 @@
+"""gauge, the pitch extractor of the pitchgauge project. It needs only NumPy and SciPy."""
+
+from gauge_f0._track import Pitch, track
+
+__all__ = ["Pitch", "track"]

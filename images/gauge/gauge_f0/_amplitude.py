@@ -1,0 +1,98 @@
+"""What each harmonic's amplitude says about its phase.
+
+Noise disturbs amplitude and phase alike, and the vocal tract turns a moving pitch into both. So the amplitude
+is fitted to the pitch's movement: the fit gives the tract's local shape, and the rest is the noise.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import convolve1d
+from scipy.signal.windows import hann
+
+from gauge_f0._audio import TINY, Floats
+from gauge_f0._filters import HOPS_PER_PERIOD, HOPS_PER_RADIAN, SMOOTH, filtered, noise_gain, slope
+
+CELL_HOPS = 4 * HOPS_PER_PERIOD  # local averages are worked out once a cell
+_WINDOW = hann(15)[1:-1] / hann(15).sum()
+REACH_HOPS = CELL_HOPS * (len(_WINDOW) + 4)  # two averages in a row, and the short filters
+_BAND = np.convolve(SMOOTH, SMOOTH)  # keeps out the neighbouring harmonics' sidebands
+_RIDGE = 1e-6
+_TYPICAL_MODULATION = 0.25  # of f0: the middle of what can be followed
+
+
+class Evidence(NamedTuple):
+    """Shaped (harmonic, hop); `movement` is (hop,). All but the last are powers relative to the carrier."""
+
+    noise: Floats
+    ringing: Floats  # what a plain tilt of the spectrum does not explain: the sign of a formant nearby
+    movement: Floats  # of the fundamental's amplitude, were it proportional to the pitch
+    tract_error: Floats  # what the vocal tract adds to the log frequency, beyond a linear filtering
+
+
+def local_mean(values: Floats) -> Floats:
+    return _to_hops(_over_cells(_cells(values).mean(axis=-1)))
+
+
+def examine(magnitude: Floats, log_f0: Floats, harmonics: Floats) -> Evidence:
+    """`magnitude` has a column more than `log_f0`, whose values lie between its columns."""
+    level = (magnitude[:, 1:] + magnitude[:, :-1]) / 2 + TINY
+    growth = filtered(np.diff(magnitude) / level * HOPS_PER_RADIAN, _BAND)
+    offset = log_f0 - local_mean(log_f0)
+    speed = slope(log_f0)
+    acceleration = slope(speed)
+    causes = filtered(np.array([speed, acceleration, slope(acceleration), 2 * offset * speed]), _BAND)
+    moments, power = _moments(growth, causes, (level**2).sum(axis=0))
+    gram, cross = np.split(moments, [len(causes)], axis=-1)
+    gram = gram * (1 + _RIDGE * np.eye(len(causes))) + TINY * np.eye(len(causes))
+    fit = np.linalg.solve(gram, cross).transpose(1, 2, 0)
+    explained = np.clip((fit * cross.transpose(1, 2, 0)).sum(axis=0), 0, power)
+    movement = gram[:, 0, 0]
+    ringing = movement * ((fit[1] * _TYPICAL_MODULATION) ** 2 + (fit[2] * _TYPICAL_MODULATION**2) ** 2)
+
+    # With gain 1 + a d + b d² + c d³ at a relative distance d from the harmonic, a pitch offset u adds
+    # a u + (b − a²/2) u² − j b u′ − c u″ + j (a b − 3 c) u u′ to the log envelope; ′ is per radian of it.
+    tilt = fit[0]
+    delay_slope = fit[1] * harmonics
+    third_order = -fit[2] * harmonics**2
+    curvature = fit[3] + tilt * (tilt - 1) / 2
+    trust = (explained / power) ** 8  # in running speech the tract does not hold still, and the fit fails
+    error = (
+        _to_hops(trust * 2 * delay_slope / harmonics) * offset * speed
+        + _to_hops(trust * (tilt * curvature - 3 * third_order) / harmonics**2)
+        * (speed**2 + offset * acceleration)
+        - _to_hops(trust * curvature / harmonics**2) * speed**2  # from taking the logarithm
+    )
+    gain = noise_gain(_BAND)
+    noise = power - explained + TINY
+    return Evidence(_to_hops(noise / gain), _to_hops(ringing / gain), _to_hops(movement / gain), error)
+
+
+def _moments(effects: Floats, causes: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Local means of products, shaped (cell, cause, cause then effect), and of squares (effect, cell)."""
+    count = len(causes)
+    both = _cells(np.concatenate([causes, effects]))
+    weighted = both * _cells(weights)
+    total = _over_cells(_cells(weights).sum(axis=-1)) + TINY**2
+    products = (weighted[:count].swapaxes(0, 1) @ both.transpose(1, 2, 0)).transpose(1, 2, 0)
+    moments = (_over_cells(products) / total).transpose(2, 0, 1)
+    power = _over_cells((weighted[count:] * both[count:]).sum(axis=-1)) / total + TINY
+    return moments, power
+
+
+def _cells(values: Floats) -> Floats:
+    return values.reshape(*values.shape[:-1], -1, CELL_HOPS)
+
+
+def _over_cells(values: Floats) -> Floats:
+    return convolve1d(values, _WINDOW, mode="nearest")
+
+
+def _to_hops(values: Floats) -> Floats:
+    """Linear interpolation between the cells' centres."""
+    padded = np.concatenate([values[..., :1], values, values[..., -1:]], axis=-1)
+    position = (np.arange(CELL_HOPS) + 0.5) / CELL_HOPS - 0.5
+    shares = np.array([np.maximum(-position, 0), 1 - np.abs(position), np.maximum(position, 0)])
+    return (np.stack([padded[..., :-2], values, padded[..., 2:]], axis=-1) @ shares).reshape(
+        *values.shape[:-1], -1
+    )

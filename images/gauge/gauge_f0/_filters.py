@@ -1,0 +1,56 @@
+"""Filters on the warped time axis, where a period is HOPS_PER_PERIOD hops and frequency is in units of f0."""
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import convolve1d
+from scipy.signal import firwin
+
+from gauge_f0._audio import Floats
+
+HOPS_PER_PERIOD = 4
+KERNEL_PERIODS = 4
+HOPS_PER_RADIAN = HOPS_PER_PERIOD / (2 * np.pi)
+
+# A voice's pulses sample its pitch once a period, so modulation above f0 / 2 folds back.
+_CUTOFF = 0.44
+_KAISER_SHAPE = 5
+_LOW_PASS_HOPS = 41
+_FLAT_REACH_HOPS = 28
+_DESIGN_POINTS = 512
+
+
+def kernel(points_per_period: int) -> Floats:
+    """The demodulation window: positive, and with a zero on every other harmonic."""
+    window = np.sin(np.linspace(0, np.pi, KERNEL_PERIODS * points_per_period + 1)) ** 6
+    return window / window.sum()
+
+
+def filtered(values: Floats, taps: Floats) -> Floats:
+    return convolve1d(values, taps, mode="nearest")
+
+
+def slope(values: Floats) -> Floats:
+    """The derivative with respect to the fundamental's phase in radians."""
+    return filtered(values, np.array([-1, 8, 0, -8, 1]) * (HOPS_PER_RADIAN / 12))
+
+
+def noise_gain(taps: Floats) -> float:
+    """From an envelope's noise-to-carrier ratio to the variance of its filtered relative frequency."""
+    response = np.convolve(np.diff(SMOOTH, prepend=0, append=0), taps) * HOPS_PER_RADIAN
+    return float(response @ response / (SMOOTH @ SMOOTH) / 2)
+
+
+def _flattening() -> Floats:
+    """Undoes the droop of the kernel and of the step from hop to hop, up to the cutoff."""
+    frequency = fft.rfftfreq(_DESIGN_POINTS, 1 / HOPS_PER_PERIOD)
+    low_pass = firwin(_LOW_PASS_HOPS, _CUTOFF, window=("kaiser", _KAISER_SHAPE), fs=HOPS_PER_PERIOD)
+    wanted = np.abs(fft.rfft(low_pass, _DESIGN_POINTS))
+    droop = np.abs(fft.rfft(SMOOTH, _DESIGN_POINTS)) * np.sinc(frequency / HOPS_PER_PERIOD)
+    gain = np.divide(wanted, droop, out=np.zeros_like(wanted), where=frequency < 0.8)
+    taps = fft.irfft(gain)[np.arange(-_FLAT_REACH_HOPS, _FLAT_REACH_HOPS + 1)]
+    return taps / taps.sum()
+
+
+BROAD = kernel(2 * HOPS_PER_PERIOD)
+SMOOTH = kernel(HOPS_PER_PERIOD)
+FLAT = _flattening()
