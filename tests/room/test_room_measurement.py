@@ -105,8 +105,9 @@ def test_clipping_shows_in_the_nonlinear_curve_alone():
     assert distorted.linear_db == pytest.approx(20 * np.log10(gain), abs=0.1)
 
 
-@pytest.mark.parametrize("deviation", [1e-4, 0.5])
-def test_noise_shows_in_the_random_curve_at_its_level(deviation):
+# The louder noise is 13 dB above the signal, where the Cramér–Rao bound of the clock is about 0.7 ppm.
+@pytest.mark.parametrize(("deviation", "tolerance_ppm"), [(1e-4, 0.01), (0.5, 2)])
+def test_noise_shows_in_the_random_curve_at_its_level(deviation, tolerance_ppm):
     recording = record(PLAYED, ppm=-50)
     added = noise(len(recording), deviation)
     measured = measure(recording + added)
@@ -116,7 +117,7 @@ def test_noise_shows_in_the_random_curve_at_its_level(deviation):
     assert mean_db(curves, curves.random_db) == pytest.approx(level_db(added), abs=0.2)
     assert mean_db(curves, curves.background_db) == pytest.approx(level_db(added), abs=0.3)
     assert np.isnan(curves.nonlinear_db).all()
-    assert measured.alignment.clock_ppm == pytest.approx(-50, abs=0.5)
+    assert measured.alignment.clock_ppm == pytest.approx(-50, abs=tolerance_ppm)
     assert measured.decay_s is None
 
 

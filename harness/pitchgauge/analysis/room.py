@@ -67,7 +67,11 @@ def measure_room(channels: Sequence[Audio], signal: RoomSignal) -> RoomMeasureme
     recovered = _recover_responses(alignment, signal)
     played, unplayed = recovered[:PLAYED], recovered[PLAYED]
     response = Audio(played.mean(axis=0), rate)
-    _require_unbroken(alignment, signal, response)
+    # A tail that outlasts the interval comes back with opposite signs in the first two sequences, and not
+    # in the third, so this contrast holds none of it.
+    error = (played[0] + played[1] - 2 * played[2]) / np.sqrt(6 * PLAYED)
+    trimmed = without_noise_tail(response, error)
+    _require_unbroken(alignment, signal, trimmed)
 
     frequency_hz = fft.rfftfreq(signal.interval, 1 / rate)
     bands = _Bands(_RANGE_HZ[0], min(_RANGE_HZ[1], USABLE_BAND * alignment.lower_rate))
@@ -87,14 +91,11 @@ def measure_room(channels: Sequence[Audio], signal: RoomSignal) -> RoomMeasureme
         background_db=decibels(background),
     )
     _require_steady(curves)
-    # A tail that outlasts the interval comes back with opposite signs in the first two sequences, and not
-    # in the third, so this contrast holds none of it.
-    error = (played[0] + played[1] - 2 * played[2]) / np.sqrt(6 * PLAYED)
     shown = (frequency_hz >= bands.lowest_hz) & (frequency_hz <= bands.highest_hz)
     return RoomMeasurement(
         alignment,
         response,
-        without_noise_tail(response, error),
+        trimmed,
         error,
         frequency_hz[shown],
         decibels(linear[shown]),
