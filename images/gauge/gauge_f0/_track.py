@@ -60,7 +60,7 @@ def track(
     _check_within("tolerance_cents", tolerance_cents, 0.01, 1200)
     channel = _one_channel(samples)
 
-    time_s: Floats = np.arange(np.ceil(len(channel) * 1000 / (rate * step_ms))) * (step_ms / 1000)
+    time_s = np.arange(np.ceil(len(channel) * 1000 / (rate * step_ms)), dtype=np.float64) * (step_ms / 1000)
     f0_hz = np.zeros_like(time_s)
     if len(channel) == 0:
         return Pitch(time_s, f0_hz, f0_hz.copy())
