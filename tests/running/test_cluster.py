@@ -68,6 +68,7 @@ def test_the_results_are_a_local_runs_though_a_worker_is_killed(cluster, moody, 
         return [cache for cache in workers if list(cache.glob("tracks/*/*"))]
 
     wait_until(lambda: busy() or process.poll() is not None)
+    assert busy(), process.communicate()
     victim = busy()[0]
     workers.pop(victim).kill()
     _, errors = process.communicate()

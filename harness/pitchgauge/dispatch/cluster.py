@@ -52,7 +52,8 @@ class Cluster:
         if not self._client.nthreads():
             say("The scheduler has no workers yet; waiting for them")
         waiting = iter(jobs)
-        futures = as_completed(list(map(submit, itertools.islice(waiting, _JOBS_IN_FLIGHT))))
+        first = list(map(submit, itertools.islice(waiting, _JOBS_IN_FLIGHT)))
+        futures = as_completed(first, loop=self._client.loop)
         for future in futures:
             try:
                 reply: _Reply = future.result()
