@@ -1,0 +1,230 @@
+"""gauge: its lead over NINJALX2 on signals it was not developed on, and its conduct as an extractor."""
+
+import inspect
+import tomllib
+import tracemalloc
+
+import mir_eval
+import numpy as np
+import pytest
+import soundfile
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import gauge_f0
+from gauge_f0 import _track
+from pitchgauge.analysis.measure import measure
+from pitchgauge.locations import IMAGES
+from pitchgauge.signal.modulation import RATE, draw_modulation
+from pitchgauge.signal.vowel import synthesize, voice
+from pitchgauge.suite.materials import load_materials
+from pitchgauge.suite.recipe import Condition, Recipe
+from pitchgauge.tracks.track import Track
+from support.extractors import cents_apart, run_adapter
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+
+def vibrato_hz(centre_hz, time_s):
+    return centre_hz * 2 ** (40 / 1200 * np.sin(2 * np.pi * 6 * time_s))
+
+
+def tone(centre_hz, rate=16000, duration_s=0.6, lowest_harmonic=1):
+    phase = (
+        2
+        * np.pi
+        * np.cumsum(vibrato_hz(centre_hz, (np.arange(round(duration_s * rate)) - 0.5) / rate))
+        / rate
+    )
+    return sum(np.sin(k * phase) / k for k in range(lowest_harmonic, int(3700 / centre_hz) + 1))
+
+
+def worst_error_cents(pitch, centre_hz, edge_s=0.15):
+    inner = (pitch.time_s > edge_s) & (pitch.time_s < pitch.time_s[-1] - edge_s)
+    assert pitch.f0_hz[inner].all()
+    return cents_apart(pitch.f0_hz[inner], vibrato_hz(centre_hz, pitch.time_s[inner])).max()
+
+
+def settled_error_cents(f0_hz, rate, lowest_harmonic=1):
+    """Away from the ends of the tone, which cost detail for about 25 periods."""
+    edge_s = 0.05 + 25 / f0_hz
+    samples = tone(f0_hz, rate, 0.3 + 2 * edge_s, lowest_harmonic)
+    return worst_error_cents(gauge_f0.track(samples, rate), f0_hz, edge_s)
+
+
+def measured_beside_ninjalx2(f0_hz, **condition):
+    recipe = Recipe(f0_hz=f0_hz, draw=1, condition=Condition(**condition))
+    audio = synthesize(recipe, load_materials())
+    return [
+        measure(
+            Track(*run_adapter(image, name, audio.samples, audio.rate)),
+            draw_modulation(recipe.method, recipe.seed, recipe.draw),
+            target_hz=f0_hz,
+            depth_cents=recipe.condition.depth_cents,
+        )
+        for image, name in [("gauge", "gauge"), ("ninjal", "ninjalx2")]
+    ]
+
+
+@pytest.mark.parametrize(
+    ("f0_hz", "condition"),
+    [(146, {"vowel": "o", "phases": "random"}), (219, {"vowel": "e", "depth_cents": 50})],
+)
+def test_leads_ninjalx2_on_held_out_signals(f0_hz, condition):
+    ours, theirs = measured_beside_ninjalx2(f0_hz, **condition)
+    assert ours.indices.bandwidth_hz > 1.25 * theirs.indices.bandwidth_hz
+    assert ours.indices.snr_db > theirs.indices.snr_db
+    assert abs(ours.response.latency_s) < 0.001
+
+
+def test_is_no_worse_than_ninjalx2_in_pink_noise():
+    ours, theirs = measured_beside_ninjalx2(146, vowel="u", noise="pink", noise_snr_db=20)
+    assert ours.indices.snr_db >= theirs.indices.snr_db
+
+
+def spoken_truth(folder):
+    f0_hz = np.loadtxt(folder / "ref_F01_sa1.f0", usecols=0)
+    return 0.02 + 0.01 * np.arange(len(f0_hz)), f0_hz
+
+
+def sung_truth(folder):
+    return np.loadtxt(folder / "vocadito_1_f0.csv", delimiter=",", unpack=True)
+
+
+# Praat's scores are those of the bundled `praat` with its defaults.
+@pytest.mark.filterwarnings("ignore:Non-uniform timescale")
+@pytest.mark.parametrize(
+    ("name", "truth", "praat_raw_pitch", "praat_overall"),
+    [("mic_F01_sa1", spoken_truth, 0.965, 0.941), ("vocadito_1", sung_truth, 0.982, 0.966)],
+)
+def test_is_within_two_points_of_praat_on_recordings(reference, name, truth, praat_raw_pitch, praat_overall):
+    folder = reference / "recordings"
+    pitch = gauge_f0.track(*soundfile.read(folder / f"{name}.wav"))
+    scores = mir_eval.melody.evaluate(*truth(folder), pitch.time_s, pitch.f0_hz)
+    assert scores["Raw Pitch Accuracy"] > praat_raw_pitch - 0.02
+    assert scores["Overall Accuracy"] > praat_overall - 0.02
+
+
+@pytest.mark.parametrize("vowel", "aiueo")
+@pytest.mark.parametrize("f0_hz", [55, 171, 327, 654, 1000])  # the middle three put a harmonic on a formant
+def test_covers_its_range_on_every_vowel(vowel, f0_hz):
+    recipe = Recipe(f0_hz=f0_hz, condition=Condition(vowel=vowel))
+    audio = voice(recipe, vibrato_hz(f0_hz, np.arange(RATE // 2) / RATE), load_materials())
+    assert worst_error_cents(gauge_f0.track(audio.samples, RATE), f0_hz) < 10
+
+
+@settings(max_examples=12)
+@given(st.floats(55, 1000), st.sampled_from([8000, 11025, 16000, 22050, 48000, 96000]))
+def test_follows_a_vibrato_at_any_pitch_and_rate(f0_hz, rate):
+    # A shift of 0.5 ms would give 0.75 cents.
+    assert settled_error_cents(f0_hz, rate) < 0.5
+
+
+@pytest.mark.parametrize(("f0_hz", "lowest_harmonic"), [(60, 5), (100, 3), (240, 2), (700, 2)])
+def test_needs_no_fundamental(f0_hz, lowest_harmonic):
+    assert settled_error_cents(f0_hz, 16000, lowest_harmonic) < 0.5
+
+
+@pytest.mark.parametrize("tremolo_hz", [6, 40])
+def test_does_not_take_tremolo_for_vibrato(tremolo_hz):
+    samples = tone(200)
+    samples *= 1 + 0.1 * np.sin(2 * np.pi * tremolo_hz * np.arange(len(samples)) / 16000)
+    assert worst_error_cents(gauge_f0.track(samples, 16000), 200) < 2
+
+
+def test_voicing_and_confidence_tell_a_tone_from_noise_and_silence():
+    noise = np.random.default_rng(0).standard_normal(9600)
+    time_s, f0_hz, confidence = gauge_f0.track(np.concatenate([noise, tone(180), np.zeros(9600)]), 16000)
+    np.testing.assert_allclose(time_s[f0_hz > 0][[0, -1]], [0.6, 1.2], atol=0.02)
+    assert confidence[(time_s > 0.65) & (time_s < 1.15)].min() > 0.9
+    assert confidence[time_s < 0.55].mean() < 0.4
+
+
+def test_the_block_size_does_not_show(monkeypatch):
+    samples = np.concatenate([tone(130, 22050), np.zeros(5000), tone(410, 22050)])
+    samples += 0.02 * np.random.default_rng(0).standard_normal(len(samples))
+    whole = gauge_f0.track(samples, 22050)
+    monkeypatch.setattr(_track, "_BLOCK_S", 0.23)
+    in_blocks = gauge_f0.track(samples, 22050)
+    assert whole.f0_hz.any()
+    np.testing.assert_allclose(in_blocks, whole, rtol=1e-6, atol=1e-6)
+
+
+def test_memory_grows_only_with_the_audio_and_the_frames():
+    def peak_bytes(duration_s):
+        samples = np.sin(2 * np.pi * 400 * np.arange(duration_s * 8000) / 8000)
+        tracemalloc.start()
+        gauge_f0.track(samples, 8000)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return peak
+
+    assert peak_bytes(9) - peak_bytes(5) < 4 * 200_000
+
+
+@pytest.mark.parametrize("scale", [1e-12, 32768])
+def test_level_and_offset_do_not_matter(scale):
+    np.testing.assert_allclose(
+        gauge_f0.track((tone(150) + 3) * scale, 16000).f0_hz,
+        gauge_f0.track(tone(150), 16000).f0_hz,
+        rtol=1e-5,
+    )
+
+
+@pytest.mark.parametrize(
+    "samples",
+    [[], [0.5], np.zeros(8000), np.full(8000, 0.3), 1e-9 * np.random.default_rng(0).standard_normal(8000)],
+    ids=["empty", "one sample", "silence", "constant", "faint noise"],
+)
+def test_no_voice_gives_an_unvoiced_track(samples):
+    pitch = gauge_f0.track(samples, 16000)
+    assert len(pitch.time_s) == len(pitch.f0_hz) == len(pitch.confidence) == np.ceil(len(samples) / 16)
+    assert not pitch.f0_hz.any()
+
+
+@settings(max_examples=15)
+@given(st.integers(1, 1500), st.floats(30, 2000), st.floats(0, 1))
+def test_short_input_gives_finite_values(length, f0_hz, voicing_threshold):
+    samples = np.sign(np.sin(2 * np.pi * f0_hz * np.arange(length) / 16000))
+    pitch = gauge_f0.track(samples, 16000, voicing_threshold=voicing_threshold)
+    assert np.isfinite(pitch).all()
+    assert ((pitch.confidence >= 0) & (pitch.confidence <= 1)).all()
+
+
+def test_settings_take_effect():
+    assert np.allclose(np.diff(gauge_f0.track(tone(200), 16000, step_ms=2.5).time_s), 0.0025)
+    assert not gauge_f0.track(tone(100), 16000, floor_hz=150).f0_hz.any()
+    assert gauge_f0.track(tone(400), 16000, ceiling_hz=300).f0_hz.max() < 300
+    loud_then_soft = np.concatenate([tone(200), tone(200) / 300])
+    assert gauge_f0.track(loud_then_soft, 16000).f0_hz[900] == 0
+    assert gauge_f0.track(loud_then_soft, 16000, silence_db=-70).f0_hz[900] > 0
+    noisy = tone(200) + 0.3 * np.random.default_rng(0).standard_normal(9600)
+    smooth, detailed = (gauge_f0.track(noisy, 16000, tolerance_cents=cents) for cents in (1, 100))
+    assert worst_error_cents(smooth, 200) < worst_error_cents(detailed, 200)
+
+
+def test_the_manifest_has_the_functions_defaults():
+    manifest = tomllib.loads((IMAGES / "gauge" / "manifest.toml").read_text(encoding="utf-8"))
+    parameters = inspect.signature(gauge_f0.track).parameters.values()
+    defaults = {each.name: each.default for each in parameters if each.kind is each.KEYWORD_ONLY}
+    assert manifest["extractors"]["gauge"]["settings"] == defaults
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"samples": np.zeros((100, 2))}, "one channel"),
+        ({"samples": [0.0, np.nan]}, "NaN"),
+        ({"samples": [1j]}, "complex"),
+        ({"rate": 44.1}, "rate must be from"),
+        ({"rate": 8000.5}, "whole number"),
+        ({"floor_hz": 500, "ceiling_hz": 400}, "must be below"),
+        ({"step_ms": 0}, "step_ms"),
+        ({"voicing_threshold": np.nan}, "voicing_threshold"),
+        ({"silence_db": 30}, "silence_db"),
+        ({"tolerance_cents": 0}, "tolerance_cents"),
+    ],
+)
+def test_nonsense_is_refused(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        gauge_f0.track(**{"samples": np.zeros(100), "rate": 16000} | arguments)
