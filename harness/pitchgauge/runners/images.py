@@ -115,10 +115,9 @@ def _write_context(context: IO[bytes], folder: ImageFolder, machine: str) -> Non
             archive.addfile(member, stream)
 
         for name, file in folder.files.items():
-            add(name, len(file.content), io.BytesIO(file.content), executable=file.executable)  # OLD
             # Under kit/, so that one COPY (every step costs seconds) puts the packages beside the adapter.
-            if name.partition("/")[0] in folder.manifest.kit:
-                add(f"kit/{name}", len(file.content), io.BytesIO(file.content))
+            place = f"kit/{name}" if name.partition("/")[0] in folder.manifest.kit else name
+            add(place, len(file.content), io.BytesIO(file.content), executable=file.executable)
         if folder.requirements is not None:
             for wheel in sorted(fetch_wheels(folder, linux_machine=machine).iterdir()):
                 with wheel.open("rb") as stream:
