@@ -98,7 +98,10 @@ def test_pairing_by_a_list_however_it_was_saved(tmp_path, content):
     assert found == [("é 1.wav", (tmp_path / "refs/x.txt",)), ("b.wav", ())]
 
 
-def test_a_bad_list_names_its_line(tmp_path):
-    (tmp_path / "list.csv").write_text("a.wav,a.txt\nb.wav,c.wav\n")
+@pytest.mark.parametrize(
+    "text", ["a.wav,a.txt,checked\nb.wav,c.wav\n", "audio,reference\na.wva,a.txt\nb.wav\n"]
+)
+def test_a_bad_list_names_its_line(tmp_path, text):
+    (tmp_path / "list.csv").write_text(text)
     with pytest.raises(InputError, match="line 2"):
         pair_by_list(tmp_path, tmp_path / "list.csv")

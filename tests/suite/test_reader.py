@@ -47,6 +47,10 @@ def test_however_it_was_saved(tmp_path, encoding, newline):
     assert load(tmp_path, TEXT.replace("\n", newline).encode(encoding)) == load(tmp_path, TEXT)
 
 
+def test_pasted_spaces_and_capitals_change_nothing(tmp_path):
+    assert load(tmp_path, TEXT.replace(" ", "\xa0").replace('"i"', '"I"')) == load(tmp_path, TEXT)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -1,6 +1,7 @@
 """The command line. Commands import what they need when they run, so that --help answers at once."""
 
 import errno
+import io
 import os
 import signal
 import sys
@@ -36,6 +37,8 @@ def main() -> None:
     """Exit status: 0 done, 1 an extractor failed, 2 bad usage or input, 3 the machinery failed."""
     # The work is spread over processes and threads of our own; a BLAS pool would only compete with them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's encoding
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app(prog_name="pitchgauge")

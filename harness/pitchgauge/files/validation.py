@@ -19,7 +19,8 @@ _JSON_LIMIT_BYTES = 200_000_000
 
 
 def load_toml(path: Path, model: type[Model]) -> Model:
-    text = read_text(path, limit_bytes=_TOML_LIMIT_BYTES)
+    # What is pasted from a web page can have no-break spaces, which look like any other.
+    text = read_text(path, limit_bytes=_TOML_LIMIT_BYTES).replace("\N{NO-BREAK SPACE}", " ")
     try:
         return validated(model, tomllib.loads(text), str(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:

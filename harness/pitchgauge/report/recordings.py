@@ -26,7 +26,7 @@ _WINDOW_S = 0.06
 _COLUMNS, _ROWS = 1600, 260
 _RANGE_DB = 55
 _MOST_POINTS = 4000
-_KINDS = {"pitch": (style.RED, "differ by over 50 cents"), "voicing": ("#b9c1cc", "differ in voicing")}
+_KINDS = {"pitch": (style.INK, "differ by over 50 cents"), "voicing": ("#b9c1cc", "differ in voicing")}
 
 
 def _line_styles(names: Sequence[str]) -> dict[str, dict[str, Any]]:

@@ -63,7 +63,7 @@ class _Conditions(_Strict):
 
     @model_validator(mode="after")
     def _noise_has_a_level(self) -> "_Conditions":
-        noisy = set(self.noise) != {"none"}
+        noisy = {name.strip().lower() for name in self.noise} != {"none"}
         if noisy and self.noise_snr_db is None:
             raise ValueError("noise needs a level: add, for example, noise_snr_db = [20]")
         if self.noise_snr_db is not None and not noisy:
@@ -154,8 +154,8 @@ def _combine(lists: _Conditions, folder: Path, files: dict[str, Path]) -> list[C
 
 def _name_file(axis: str, value: str, built_in: Sequence[str], folder: Path, files: dict[str, Path]) -> str:
     """A built-in name as it is; a file by its name alone, so that no local path gets into the results."""
-    if value in built_in:
-        return value
+    if value.strip().lower() in built_in:
+        return value.strip().lower()
     path = folder / Path(value).expanduser()
     if built_in and not path.suffix:
         raise unknown_name(f"{axis} (neither built in nor an audio file)", value, built_in)

@@ -1,6 +1,7 @@
 """Finds the recordings in a folder, and the reference track of each."""
 
 import csv
+import os
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -37,13 +38,18 @@ def pair_by_name(folder: Path) -> list[Recording]:
         if path.suffix.lower() in TRACK_SUFFIXES:
             tracks.setdefault(_key(path), []).append(path)
     recordings = [
-        Recording(path.relative_to(folder).as_posix(), path, _closest(path, tracks.get(_key(path), [])))
+        Recording(_name(path.relative_to(folder)), path, _closest(path, tracks.get(_key(path), [])))
         for path in paths
         if path.suffix.lower() in _AUDIO_SUFFIXES
     ]
     if not recordings:
         raise InputError(f"{folder} holds no audio file ({', '.join(_AUDIO_SUFFIXES)})")
     return recordings
+
+
+def _name(path: Path) -> str:
+    """Text that a table can hold, also for a file that was named in a legacy code page."""
+    return os.fsencode(path.as_posix()).decode(errors="backslashreplace")
 
 
 def _key(path: Path) -> tuple[str, ...]:
@@ -81,16 +87,16 @@ def pair_by_list(folder: Path, listing: Path) -> list[Recording]:
         except csv.Error as error:
             raise InputError(f"{listing}, line {number}: {error}") from None
         audio = [cell for cell in cells if Path(cell).suffix.lower() in _AUDIO_SUFFIXES]
-        if not cells or cells[0].startswith("#") or (not audio and not recordings):
+        tracks = [cell for cell in cells if Path(cell).suffix.lower() in TRACK_SUFFIXES]
+        if not cells or cells[0].startswith("#") or not (audio or tracks or recordings):
             continue  # blank, a comment, or a title or header
-        if len(audio) != 1 or len(cells) > 2:
+        references = tracks or [cell for cell in cells if cell not in audio]
+        if len(audio) != 1 or len(references) > 1:
             raise InputError(f"{listing}, line {number}: {line!r} is not an audio file and its reference")
         name = Path(audio[0]).name if Path(audio[0]).is_absolute() else audio[0]
         if name in recordings:
             raise InputError(f"{listing}, line {number}: {name} is listed twice")
-        recordings[name] = Recording(
-            name, folder / audio[0], tuple(folder / cell for cell in cells if cell != audio[0])
-        )
+        recordings[name] = Recording(name, folder / audio[0], tuple(folder / cell for cell in references))
     if not recordings:
         raise InputError(
             f"{listing} names no audio file; each line is an audio file, a comma and its reference"
