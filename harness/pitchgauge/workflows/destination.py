@@ -14,22 +14,21 @@ from pitchgauge.results.scores import SCORE_TABLES, SCORES_LOCK, SCORES_VERSION,
 from pitchgauge.suite.suite import Suite
 
 _REPORTS = Path("reports")
+_PAGE = "index.html"
 
 
 def choose_folder(
     out: str | Path | None, suite: Suite, extractors: Sequence[Extractor], *, overwrite: bool
 ) -> Path:
-    """`out`, or else the first of reports/SUITE, reports/SUITE-2, ... in which nothing would be lost."""
-
     def loss(folder: Path) -> str | None:
         if not (folder / LOCK).exists():
-            return _in_the_way(folder, TABLES)
+            return in_the_way(folder, (_PAGE, *TABLES))
         lock = read_lock(folder)
         if not lock.suite.same_signals(suite):
             return f"results of a different suite ({lock.suite.name}, with other signals)"
         return _extractor_lost(lock.extractors, extractors)
 
-    return _choose(out, suite.name, loss, overwrite=overwrite)
+    return free_folder(out, suite.name, loss, overwrite=overwrite)
 
 
 def choose_scores_folder(
@@ -42,18 +41,20 @@ def choose_scores_folder(
 ) -> Path:
     def loss(folder: Path) -> str | None:
         if not (folder / SCORES_LOCK).exists():
-            return _in_the_way(folder, SCORE_TABLES)
+            return in_the_way(folder, (_PAGE, *SCORE_TABLES))
         lock = load_versioned_json(folder / SCORES_LOCK, ScoresLock, SCORES_VERSION)
         if set(lock.files) - set(files) or lock.model_dump(include=set(noise)) != noise:
             return "scores of other recordings, or in other noise"
         return _extractor_lost(lock.extractors, extractors)
 
-    return _choose(out, "scores", loss, overwrite=overwrite)
+    return free_folder(out, "scores", loss, overwrite=overwrite)
 
 
-def _choose(
+def free_folder(
     out: str | Path | None, name: str, loss: Callable[[Path], str | None], *, overwrite: bool
 ) -> Path:
+    """`out`, or else the first of reports/NAME, reports/NAME-2, ... in which nothing would be lost."""
+
     def obstacle(folder: Path) -> str | None:
         try:
             return None if overwrite else loss(folder)
@@ -78,11 +79,8 @@ def require_writable(folder: Path) -> None:
         raise InputError(f"cannot write to {folder}: no permission in {existing}")
 
 
-def _in_the_way(folder: Path, tables: Sequence[str]) -> str | None:
-    return next(
-        (f"a file {name} of something else" for name in ("index.html", *tables) if (folder / name).exists()),
-        None,
-    )
+def in_the_way(folder: Path, names: Sequence[str]) -> str | None:
+    return next((name for name in names if (folder / name).exists()), None)
 
 
 def _extractor_lost(stored: Sequence[LockedExtractor], extractors: Sequence[Extractor]) -> str | None:

@@ -1,7 +1,7 @@
 """The test signal for a recording chain, and the results folder of a recording of it."""
 
-import itertools
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +19,7 @@ from pitchgauge.report.room import CURVES, PAGE, RAW_CURVE, RESPONSE, SUMMARY, w
 from pitchgauge.signal.room import INTERVAL_S, room_signal
 from pitchgauge.suite.recipe import Frozen
 from pitchgauge.terminal import say
-from pitchgauge.workflows.destination import require_writable
+from pitchgauge.workflows.destination import free_folder, in_the_way, require_writable
 
 _RECIPE_VERSION = 1
 _RESULTS = (PAGE, RESPONSE, CURVES, RAW_CURVE, SUMMARY)
@@ -62,7 +62,9 @@ def analyze_room(
     channels = read_channels(path)
     if channel is not None and not 1 <= channel <= len(channels):
         raise InputError(f"{path} has no channel {channel}: it has {len(channels)}, counted from 1")
-    folder = _choose_folder(out, path, overwrite=overwrite)
+    if out is not None and path.resolve() in [Path(out, name).resolve() for name in _RESULTS]:
+        raise InputError(f"the results would replace the recording {path}. Give another --out.")
+    folder = free_folder(out, "room", partial(in_the_way, names=_RESULTS), overwrite=overwrite)
     try:
         measured = measure_room([channels[channel - 1]] if channel else channels, room_signal(recipe.rate))
     except InputError as error:
@@ -99,28 +101,6 @@ def _read_recipe(signal: Path) -> _RoomRecipe:
         return load_versioned_json(signal.with_suffix(".json"), _RoomRecipe, _RECIPE_VERSION)
     except InputError as error:
         raise InputError(f"--signal takes what `pitchgauge room signal` wrote: {error}") from None
-
-
-def _choose_folder(out: str | Path | None, recording: Path, *, overwrite: bool) -> Path:
-    """`out`, or else the first of reports/room, reports/room-2, ... in which nothing would be lost."""
-    if out is None:
-        names = itertools.chain(["room"], (f"room-{number}" for number in itertools.count(2)))
-        folders = (Path("reports", name) for name in names)
-        out = next(folder for folder in folders if overwrite or not _in_the_way(folder))
-    folder = Path(out)
-    require_writable(folder)
-    in_the_way = _in_the_way(folder)
-    if any(file.samefile(recording) for file in in_the_way):
-        raise InputError(f"the results would replace the recording {recording}. Give another --out.")
-    if in_the_way and not overwrite:
-        raise InputError(
-            f"{folder} already holds {in_the_way[0].name}. Give another --out, or --overwrite to replace it."
-        )
-    return folder
-
-
-def _in_the_way(folder: Path) -> list[Path]:
-    return [folder / name for name in _RESULTS if (folder / name).exists()]
 
 
 def _warnings(measured: RoomMeasurement, recording: Audio) -> list[str]:
