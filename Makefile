@@ -11,7 +11,7 @@ compare: $(READY)
 	$(BIN)/pitchgauge compare "$(SUITE)" $(ARGS)
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 # Every image has a module called adapter, so mypy takes them one at a time.
 lint: $(READY)

@@ -1,7 +1,4 @@
-"""CPU time of a 16-panel movie frame, against making a new matplotlib figure for it.
-
-python benchmarks/movie_frames.py
-"""
+"""CPU time of a 16-panel movie frame, against making a new matplotlib figure for it."""
 
 import time
 
@@ -39,7 +36,7 @@ def _study() -> Study:
 
 
 def measure() -> dict[str, float]:
-    """Median CPU seconds a frame, each way, and their ratio. Both ways give the same pixels."""
+    """Median CPU seconds a frame. Both ways give the same pixels."""
     study = _study()
     reused_s, new_s = [], []
     with figure_style():
@@ -53,9 +50,4 @@ def measure() -> dict[str, float]:
             new_s.append(time.process_time() - middle)
             np.testing.assert_array_equal(reused, new)
     frame_s, new_figure_s = float(np.median(reused_s)), float(np.median(new_s))
-    return {"frame_cpu_s": frame_s, "new_figure_cpu_s": new_figure_s, "ratio": new_figure_s / frame_s}
-
-
-if __name__ == "__main__":
-    for name, value in measure().items():
-        print(f"{name}: {value:.3f}")
+    return {"a frame: CPU s": frame_s, "times faster than a new figure": new_figure_s / frame_s}

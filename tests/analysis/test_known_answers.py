@@ -46,6 +46,12 @@ def test_any_shift_is_latency_and_not_distortion(late_s, window_s, draw):
     assert measured.indices.total_distortion_db < -80
 
 
+@pytest.mark.parametrize("draw", range(3))
+def test_a_track_that_is_clipped_at_its_ceiling_is_not_late(draw):
+    clipped = measure_system(lambda cents: np.minimum(smoothed(cents, 0.05), -5), draw=draw)
+    assert abs(clipped.response.latency_s) < 0.04
+
+
 def test_noise_lands_in_the_random_curve_in_proportion():
     noise = np.random.default_rng(0).standard_normal(len(draw_modulation("default", 0, 0).samples))
     weak, strong = (

@@ -19,6 +19,7 @@ _LOW_INTERVAL = INTERVAL // _DECIMATION
 _ROLL_OFF_HZ = (450, RATE / _DECIMATION / 2)
 _BLEND_LOSS = 1.5  # the blend keeps two thirds of the power of noise
 _LATENCY_BELOW_HZ = 6
+_TRIAL_DELAYS_S = np.arange(-70, 71) / 100
 _LONG_WEIGHTS = np.array([1.0, 1.0, 2.0])
 
 _ALL_HZ = fft.rfftfreq(_LOW_PERIOD, _DECIMATION / RATE)
@@ -124,10 +125,16 @@ def _advance(frequency_hz: Floats, time_s: float) -> Complexes:
 
 
 def _latency_s(transfer: Complexes) -> float:
-    """The least-squares slope of the phase through the origin."""
+    """The least-squares slope of the phase through the origin.
+
+    The phase is taken about the delay that fits best. Unwrapping it would let one distorted bin add a whole
+    turn to all that follow.
+    """
     low = (FREQUENCY_HZ > 0) & (FREQUENCY_HZ < _LATENCY_BELOW_HZ)
     angular = 2 * np.pi * FREQUENCY_HZ[low]
-    return float(-(angular @ np.unwrap(np.angle(transfer[low]))) / (angular @ angular))
+    shifted = transfer[low] * np.exp(1j * np.outer(_TRIAL_DELAYS_S, angular))
+    best = shifted.real.sum(axis=1).argmax()
+    return float(_TRIAL_DELAYS_S[best] - (angular @ np.angle(shifted[best])) / (angular @ angular))
 
 
 def impulse_response(response: Response, time_s: Floats) -> tuple[Floats, Floats]:

@@ -23,9 +23,10 @@ _REGISTRY = re.compile(r"^(?:localhost|[^/]*[.:][^/]*)/")
 
 def runner_used(session: Session) -> RunnerUsed:
     machine = Machine(
-        system=platform.system(),
+        system=" ".join([platform.system(), *platform.libc_ver()]).strip(),
         architecture=platform.machine(),
         processor=_processor(),
+        instructions=" ".join(np.show_config(mode="dicts")["SIMD Extensions"].get("found", [])),
         cores=os.cpu_count() or 1,
         python=platform.python_version(),
         numpy=np.__version__,

@@ -21,7 +21,7 @@ from pitchgauge.suite.suite import PITCH_AXIS
 
 _OWN_FILE = re.compile(
     rf"{FIGURES}/(map-(bandwidth|variation)\.(svg|pdf|png)|(along|{'|'.join(DETAILS)})-[a-z0-9_-]+\.(svg|pdf))"
-    rf"|{MOVIES}/(comparison-\d+|extractor-[a-z0-9_-]+)\.mp4"
+    rf"|{MOVIES}/(comparison-\d+\.(mp4|jpg)|extractor-[a-z0-9_-]+\.mp4)"
     rf"|\w+/{re.escape(PARTIAL_PREFIX)}.*"
 )
 
@@ -68,10 +68,11 @@ def write_report(folder: Path, *, movie: bool = True, movie_axis: str | None = N
 
     groups = [*details.values(), *(trend.figures for trend in trends)]
     figures = [first_map, second_map, *(figure for group in groups for figure in group.values())]
-    films = [*movies.grids, *movies.own.values()] if movies else []
-    _remove_stale(
-        folder, [file for each in figures for file in each.files.values()] + [each.file for each in films]
-    )
+    current = [file for each in figures for file in each.files.values()]
+    if movies:
+        current += [each.file for each in (*movies.grids, *movies.own.values())]
+        current += [each.poster for each in movies.grids]
+    _remove_stale(folder, current)
     return page
 
 

@@ -55,8 +55,8 @@ class CurvePanel:
     """Axes that show one measurement after another. Only `artists` change, so a movie redraws only them."""
 
     def __init__(self, axes: Axes, study: Study, entrant: Entrant, *, detailed: bool) -> None:
-        """`detailed` adds the bounds' distortion and the indices in figures, which are slow to draw."""
-        self._study, self._entrant, self._detailed = study, entrant, detailed
+        """`detailed` adds the bounds' distortion, which would crowd a movie's panel."""
+        self._study, self._entrant = study, entrant
         self._rows = entrant.rows.to_dict("index")
         frequency_axis(axes)
         axes.set(ylim=LEVEL_LIMITS_DB, yticks=range(-100, 1, 20))
@@ -88,5 +88,5 @@ class CurvePanel:
         upper_limit.set_data([row["upper_limit_hz"]] * 2, LEVEL_LIMITS_DB)
         distortion.set_data([FREQUENCY_LIMITS_HZ[0], row["bandwidth_hz"]], [row["total_distortion_db"]] * 2)
         reading = f"{format_number(row['bandwidth_hz'])} Hz, SNR {format_number(row['snr_db'])} dB"
-        words = STATUS_WORDS.get(row["status"], reading if self._detailed else "")
+        words = STATUS_WORDS.get(row["status"], reading)
         self._reading.set(text=words, color=RED if curves is None else INK)

@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from PIL.Image import fromarray
+
 from pitchgauge.errors import MachineryError
 from pitchgauge.files.atomic import replacing
 from pitchgauge.report import conditions
@@ -27,6 +29,11 @@ class Movie:
     file: str  # from the page
     size_px: tuple[int, int]
 
+    @property
+    def poster(self) -> str:
+        """A grid's first frame, as a browser may show nothing of a movie until it plays."""
+        return self.file.removesuffix(".mp4") + ".jpg"
+
 
 @dataclass(frozen=True)
 class Movies:
@@ -48,14 +55,17 @@ def write_movies(study: Study, folder: Path, axis: str) -> Movies:
     pitch = "" if axis == PITCH_AXIS else f"pitch {conditions.value_text(PITCH_AXIS, suite.featured_hz)}"
     held = ", ".join(filter(None, [pitch, conditions.held_along(suite, axis)]))
 
-    def write(name: str, entrants: Sequence[Entrant]) -> Movie:
+    def write(name: str, entrants: Sequence[Entrant], *, poster: bool = False) -> Movie:
         frames = Frames(study, entrants, footnote=label_text(held, 70))
         movie = Movie(f"{MOVIES}/{name}.mp4", frames.size_px)
         _encode((frames.draw(*shot) for shot in shots), len(shots), movie.size_px, folder / movie.file)
+        if poster:
+            with replacing(folder / movie.poster) as partial:
+                fromarray(frames.draw(*shots[0])).convert("RGB").save(partial, quality=85)
         return movie
 
     grids = [
-        write(f"comparison-{number}", study.entrants[start : start + MOST_PANELS])
+        write(f"comparison-{number}", study.entrants[start : start + MOST_PANELS], poster=True)
         for number, start in enumerate(range(0, len(study.entrants), MOST_PANELS), 1)
     ]
     own = {each.name: write(each.anchor, [each]) for each in study.entrants}

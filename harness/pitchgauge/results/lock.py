@@ -21,6 +21,7 @@ class Machine(Frozen):
     system: str
     architecture: str
     processor: str
+    instructions: str = ""  # the vector extensions that NumPy found, which decide how it rounds
     cores: int
     python: str
     numpy: str
