@@ -1,0 +1,37 @@
+"""What a release stored must open in every later one. Never write these files again."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from pitchgauge.locations import IMAGES
+from pitchgauge.results.folder import read_results
+from support.cli import succeed
+
+FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1"
+PUBLISHED = IMAGES.parent / "reports" / "published-paper"
+
+
+def test_a_folder_of_format_1_opens_whole(tmp_path):
+    folder = shutil.copytree(FORMAT_1 / "results", tmp_path / "results")
+    results = read_results(folder)
+    assert (len(results.measurements), len(results.curves), len(results.bounds)) == (4, 4, 12)
+    succeed("report", folder, "--no-movie")
+    assert "praat" in (folder / "index.html").read_text(encoding="utf-8")
+
+
+def test_its_suite_still_gives_its_figures(engine, tmp_path):
+    """Under every kind of condition, so that a recipe goes on giving the same signal."""
+    succeed("compare", FORMAT_1 / "suite.toml", "--no-movie", "--out", tmp_path)
+    assert succeed("diff", FORMAT_1 / "results", tmp_path).out.splitlines()[-1] == "The same figures: praat"
+
+
+def test_a_stored_recipe_still_fits_its_track():
+    row = json.loads(succeed("analyze", FORMAT_1 / "signal.wav", FORMAT_1 / "track.csv", "--json").out)
+    assert row == pytest.approx(json.loads((FORMAT_1 / "analysis.json").read_text()), abs=0.01)
+
+
+def test_a_slice_of_the_published_comparison_verifies(engine):
+    assert "all within the tolerances" in succeed("verify", PUBLISHED, "--extractors", "praat,rapt").out
