@@ -104,7 +104,7 @@ def test_the_movie_plays_and_every_link_leads_somewhere(folder, visit):
     page.evaluate("document.querySelector('video').play()")
     page.wait_for_function("document.querySelector('video').currentTime > 0.1")
     links = page.locator("a").evaluate_all("links => links.map(link => link.getAttribute('href'))")
-    files = {link for link in links if not link.startswith("#")}
+    files = {link for link in links if not link.startswith("#")} | {page.get_attribute("video", "poster")}
     assert files == {path.relative_to(folder).as_posix() for path in folder.rglob("*.*")} - {"index.html"}
 
 

@@ -1,13 +1,12 @@
 """Short signals on which `check` tries an extractor."""
 
 import numpy as np
+from scipy.signal import freqz_sos
 
 from pitchgauge.arrays import Audio, Floats
-from pitchgauge.signal.degrade import resample
 from pitchgauge.signal.modulation import RATE
-from pitchgauge.signal.vowel import PEAK, voice
+from pitchgauge.signal.vowel import HIGHEST_HARMONIC_HZ, PEAK, vocal_tract
 from pitchgauge.suite.materials import Materials
-from pitchgauge.suite.recipe import Recipe
 
 PROBE_HZ = 220.0
 
@@ -18,6 +17,9 @@ def vibrato_cents(time_s: Floats) -> Floats:
 
 
 def vibrato(duration_s: float, rate: int, materials: Materials) -> Audio:
-    f0_hz = PROBE_HZ * np.exp2(vibrato_cents(np.arange(round(duration_s * RATE)) / RATE) / 1200)
-    samples = resample(voice(Recipe(f0_hz=PROBE_HZ), f0_hz, materials), rate).samples
+    """The waveform of /a/ with no filter, whose delay of some milliseconds would be laid on the extractor."""
+    f0_hz = PROBE_HZ * np.exp2(vibrato_cents(np.arange(round(duration_s * rate)) / rate) / 1200)
+    harmonics_hz = np.arange(0, HIGHEST_HARMONIC_HZ, PROBE_HZ)
+    _, amplitudes = freqz_sos(vocal_tract(materials.vowels["a"]), harmonics_hz, fs=RATE)
+    samples = np.polyval([*amplitudes[:0:-1], 0], np.exp(2j * np.pi * np.cumsum(f0_hz) / rate)).imag
     return Audio(samples * (PEAK / np.abs(samples).max()), rate)

@@ -12,7 +12,7 @@ from pitchgauge.suite.materials import Materials, Vowel
 from pitchgauge.suite.recipe import Recipe
 
 PEAK = 0.8
-_HIGHEST_HARMONIC_HZ = 5000
+HIGHEST_HARMONIC_HZ = 5000
 _FADE = round(0.05 * RATE)
 _TABLE_LENGTH = 2**18  # interpolating in it errs by less than −120 dB
 _ENVELOPE_RATE = 16000
@@ -54,7 +54,7 @@ def voice(recipe: Recipe, f0_hz: Floats, materials: Materials) -> Audio:
 
 
 def _source(recipe: Recipe, f0_hz: Floats) -> Floats:
-    count = int(_HIGHEST_HARMONIC_HZ / recipe.f0_hz)
+    count = int(HIGHEST_HARMONIC_HZ / recipe.f0_hz)
     if recipe.condition.phases == "random":
         phases = random_stream(Stream.PHASES, recipe.seed, recipe.draw).uniform(0, 2 * np.pi, count)
     else:
