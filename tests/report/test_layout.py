@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from pitchgauge.report.conditions import held_along, stops_along
+from pitchgauge.report.conditions import held_along, stops_along, sweeps
 from pitchgauge.report.labels import Label, label_points, place_boxes
 from pitchgauge.report.style import figure_style, legend_above, single_axes
 from pitchgauge.report.text import label_text, slug
@@ -76,6 +76,9 @@ def test_the_other_axes_stay_near_the_first_condition():
     assert levels == [(5, 2), (20, 1), (100, 3), (None, 0)]
     assert [stop.condition for stop in stops_along(suite, "noise")] == [0, 1, 4]
     assert held_along(suite, "noise") == "input SNR 20 dB"
+    other = suite.conditions[4].noise
+    assert sweeps(suite) == [("noise", None), ("noise_snr_db", None), ("noise_snr_db", other)]
+    assert held_along(suite, "noise_snr_db", other) == f"noise {other}"
 
 
 def test_decay_times_come_before_files():

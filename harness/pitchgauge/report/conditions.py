@@ -65,7 +65,16 @@ def notable_axes(suite: Suite) -> list[str]:
     return [axis for axis in AXES if axis in always or getattr(first, axis) != getattr(papers, axis)]
 
 
-def stops_along(suite: Suite, axis: str) -> list[Stop]:
+def sweeps(suite: Suite) -> list[tuple[str, str | None]]:
+    """Each axis that varies. The noise's level comes once for each noise, which is then named with it."""
+    noises = [name for name in dict.fromkeys(each.noise for each in suite.conditions) if name != "none"]
+    axes = ([PITCH_AXIS] if len(suite.f0_hz) > 1 else []) + suite.varying_axes
+    return [
+        (axis, noise) for axis in axes for noise in [None, *(noises[1:] if axis == "noise_snr_db" else ())]
+    ]
+
+
+def stops_along(suite: Suite, axis: str, noise: str | None = None) -> list[Stop]:
     """Numbers rising, then names in the suite's order. The other axes stay nearest the first condition."""
     if axis == PITCH_AXIS:
         return [Stop(f0_hz, 0, pitch) for pitch, f0_hz in enumerate(suite.f0_hz)]
@@ -75,14 +84,15 @@ def stops_along(suite: Suite, axis: str) -> list[Stop]:
     ]
     nearest: dict[Value, int] = {}
     for number in sorted(range(len(departures)), key=departures.__getitem__):
-        nearest.setdefault(getattr(suite.conditions[number], axis), number)
+        if noise is None or suite.conditions[number].noise in (noise, "none"):
+            nearest.setdefault(getattr(suite.conditions[number], axis), number)
     stops = [Stop(value, number) for value, number in nearest.items()]
     return sorted(stops, key=lambda stop: (0, stop.value) if is_number(stop.value) else (1, stop.condition))
 
 
-def held_along(suite: Suite, axis: str) -> str:
+def held_along(suite: Suite, axis: str, noise: str | None = None) -> str:
     """What the other axes that vary are held at."""
-    conditions = [suite.conditions[stop.condition] for stop in stops_along(suite, axis)]
+    conditions = [suite.conditions[stop.condition] for stop in stops_along(suite, axis, noise)]
     # Silence has no level, so along either axis of noise the noisy conditions tell what is held.
     held = next((each for each in conditions if each.noise != "none"), conditions[0])
     return describe(held, [other for other in suite.varying_axes if other != axis])

@@ -21,7 +21,7 @@ MOST_PANELS = 16
 _AIMED_DURATION_S = 10
 _FRAME_RATE_LIMITS = (1, 24)
 # A frame that stays for a second is studied; one of a quick run is only glimpsed, and there are many.
-_QUALITY_SLOW, _QUALITY_QUICK = 23, 35  # x264's rate factors: lower is finer
+_QUALITY_SLOW, _QUALITY_QUICK = 23, 31  # x264's rate factors: lower is finer
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from pitchgauge.report.conditions import Stop, is_number
 from pitchgauge.report.indices import SHOWN
 from pitchgauge.report.study import Entrant, Study
 from pitchgauge.report.style import MARKERS, PALETTE, SavedFigure, legend_above, plain_log_ticks, save_figure
-from pitchgauge.report.text import label_text
+from pitchgauge.report.text import label_text, slug
 from pitchgauge.results.summary import GEOMETRIC, MEANS
 from pitchgauge.suite.suite import PITCH_AXIS
 
@@ -32,6 +32,7 @@ _LONGEST_IN_TWO_COLUMNS = 23
 @dataclass(frozen=True)
 class Trend:
     axis: str
+    name: str  # for files and links
     words: str  # the axis in a sentence
     held: str  # the other axes
     figures: dict[str, SavedFigure]  # by index
@@ -41,17 +42,18 @@ class Trend:
 def draw_trends(study: Study, folder: Path) -> list[Trend]:
     suite = study.suite
     trends = []
-    for axis in ([PITCH_AXIS] if len(suite.f0_hz) > 1 else []) + suite.varying_axes:
-        stops = conditions.stops_along(suite, axis)
+    for axis, noise in conditions.sweeps(suite):
+        stops = conditions.stops_along(suite, axis, noise)
+        name = axis if noise is None else f"{axis}-{slug(noise)}"
         figures = {}
         for index in SHOWN:
             values = np.array([values_along(study, each, index, stops) for each in study.entrants])
             if np.isfinite(values).any():
                 figure = _figure(study.entrants, axis, stops, index, values)
-                figures[index] = save_figure(figure, folder, f"along-{axis}-{index}")
+                figures[index] = save_figure(figure, folder, f"along-{name}-{index}")
         if figures:
-            words, held = conditions.axis_in_prose(axis), conditions.held_along(suite, axis)
-            trends.append(Trend(axis, words, held, figures, len(study.entrants) > len(PALETTE)))
+            words, held = conditions.axis_in_prose(axis), conditions.held_along(suite, axis, noise)
+            trends.append(Trend(axis, name, words, held, figures, len(study.entrants) > len(PALETTE)))
     return trends
 
 
