@@ -16,7 +16,7 @@ from pitchgauge.version import __version__
 _RERUN = "Finished tracks are kept: run the same command again to go on."
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for module in (comparing, extractors, signals, scoring, reproducing, recording_chain):
+for module in (comparing, extractors, signals, scoring, recording_chain, reproducing):
     app.add_typer(module.commands)
 
 

@@ -8,7 +8,7 @@ from typer import Argument, Option, Typer
 from pitchgauge.cli import options
 
 commands = Typer()
-_PANEL = "Rooms and waveforms"
+_PANEL = "Real voices and rooms"
 _room = Typer(no_args_is_help=True, help="Measure a loudspeaker, room and microphone.")
 commands.add_typer(_room, name="room", rich_help_panel=_PANEL)
 

@@ -26,11 +26,12 @@ _OWN_FILE = re.compile(
 )
 
 
-def write_report(folder: Path, *, movie: bool = True, movie_axis: str | None = None) -> Path:
+def write_report(folder: str | Path, *, movie: bool = True, movie_axis: str | None = None) -> Path:
     """Draw the report of a results folder into that folder, and give the path of its index.html.
 
     The movies run along `movie_axis`, by default the suite's. Figures and movies of an earlier report go.
     """
+    folder = Path(folder)
     study = Study(read_results(folder))
     suite = study.suite
     axis = suite.movie_axis if movie_axis is None else movie_axis

@@ -16,8 +16,9 @@ from pitchgauge.tracks.track import Track
 TRACK_SUFFIXES = (".csv", ".tsv", ".txt", ".f0", ".pitch", ".pitchtier", ".htk", ".svl")
 
 
-def read_track(path: Path, options: TrackOptions | None = None) -> Track:
+def read_track(path: str | Path, options: TrackOptions | None = None) -> Track:
     """Times as the file gives them, with unvoiced frames added where it leaves frames out."""
+    path = Path(path)
     name, data, options = str(path), read_bytes(path, limit_bytes=LIMIT_BYTES), options or TrackOptions()
     with np.errstate(all="ignore"):  # absurd numbers overflow, and are then refused by name
         if htk.announced_bytes(data) == len(data):
