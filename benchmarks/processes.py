@@ -11,27 +11,32 @@ from typing import NamedTuple
 
 PITCHGAUGE = (sys.executable, "-m", "pitchgauge")
 
+# A child's peak memory starts at its parent's, so a small process stands between them.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+started = time.monotonic()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.monotonic() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000)
+"""
+
 
 class Usage(NamedTuple):
     wall_s: float
-    cpu_s: float
     peak_mb: float
     scratch_mb: float
 
 
 def watch(words: Sequence[object], variables: Mapping[str, object], scratch: Path | None = None) -> Usage:
-    started, most_bytes = time.monotonic(), 0
     environment = os.environ | {name: str(value) for name, value in variables.items()}
-    process = subprocess.Popen(list(map(str, words)), env=environment, stdout=subprocess.DEVNULL)
-    while not (ended := os.wait4(process.pid, os.WNOHANG if scratch else 0))[0]:
-        assert scratch
+    command = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, words)]
+    process = subprocess.Popen(command, env=environment, stdout=subprocess.PIPE)
+    most_bytes = 0
+    while scratch and process.poll() is None:
         with suppress(OSError):  # files come and go
             most_bytes = max(most_bytes, sum(path.stat().st_size for path in scratch.rglob("*")))
         time.sleep(0.1)
-    _, status, usage = ended
-    process.returncode = os.waitstatus_to_exitcode(status)
+    printed, _ = process.communicate()
     if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, process.args)
-    return Usage(
-        time.monotonic() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000, most_bytes / 1e6
-    )
+        raise subprocess.CalledProcessError(process.returncode, command[4:])
+    wall_s, peak_mb = map(float, printed.split())
+    return Usage(wall_s, peak_mb, most_bytes / 1e6)
