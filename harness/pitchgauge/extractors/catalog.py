@@ -15,7 +15,7 @@ from pitchgauge.extractors.folder import MANIFEST, ImageFolder
 from pitchgauge.locations import IMAGES
 
 _LONGEST_NAME = 64
-_FIRST_SETTING = re.compile(r":(?=[^:=/]+=)")
+_BEFORE_A_SETTING = re.compile(r":(?=[^:=/]+=)")
 
 
 @cache
@@ -96,7 +96,7 @@ def select(
     known = bundled_extractors() | {extractor.name: extractor for extractor in others}
     chosen: list[tuple[Extractor, dict[str, Any]]] = []
     for spec in specs:
-        target, *assignments = _FIRST_SETTING.split(spec)
+        target, *assignments = _BEFORE_A_SETTING.split(spec)
         given = dict(assignment.split("=", 1) for assignment in assignments)
         found = {extractor.name: extractor for extractor in _find(target, known, folder)}
         if len(found) > 1 and (wanted := given.pop("extractor", None)):
@@ -119,8 +119,8 @@ def select(
     return _distinct([_configure(*each, preset, (settings or {}).get(each[0].name, {})) for each in chosen])
 
 
-def select_one(spec: str, *, others: Sequence[Extractor] = ()) -> Extractor:
-    first, *rest = select([spec], others=others)
+def select_one(spec: str) -> Extractor:
+    first, *rest = select([spec])
     if rest:
         names = ", ".join(each.name for each in (first, *rest))
         raise InputError(f"{spec} holds several extractors ({names}); pick one with {spec}:extractor=NAME")

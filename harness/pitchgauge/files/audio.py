@@ -36,6 +36,14 @@ def read_channels(path: Path) -> list[Audio]:
     return [Audio(samples, int(rate)) for samples in channels.T]
 
 
+def signal_path(path: str | Path) -> Path:
+    """Where a test signal is to be written. Its recipe takes the same name with another suffix."""
+    wav = Path(path)
+    if wav.suffix.lower() != ".wav":
+        raise InputError(f"the signal is a WAV file, so its name must end in .wav, which {wav} does not")
+    return wav
+
+
 def wav_bytes(audio: Audio) -> bytes:
     """A 24-bit mono WAV. Audio that exceeds full scale is scaled down, not clipped."""
     peak = max(1.0, float(np.abs(audio.samples).max(initial=0.0)))

@@ -77,8 +77,7 @@ def measured_record(
 
 
 def _row(extractor: str, recipe: Recipe, **values: Any) -> Row:
-    signal = recipe.model_dump(exclude={"condition"}) | recipe.condition.model_dump()
-    return dict.fromkeys(COLUMNS) | {"extractor": extractor} | signal | values
+    return dict.fromkeys(COLUMNS) | {"extractor": extractor} | recipe.columns() | values
 
 
 def _traces(

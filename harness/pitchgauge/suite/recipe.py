@@ -1,6 +1,6 @@
 """All that determines one test signal."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -59,3 +59,7 @@ class Recipe(Frozen):
     seed: Seed = 0
     draw: Annotated[int, Field(ge=0)] = 0
     condition: Condition = Condition()
+
+    def columns(self) -> dict[str, Any]:
+        """Flat, as a table's row holds it."""
+        return self.model_dump(exclude={"condition"}) | self.condition.model_dump()

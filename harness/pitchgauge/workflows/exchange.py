@@ -45,9 +45,7 @@ def export(
         for recipe in request.suite.recipes():
             name = f"signal-{_token(recipe)}.wav"
             write_wav_and_recipe(folder / name, recipe, materials)
-            rows.append(
-                {"file": name} | recipe.model_dump(exclude={"condition"}) | recipe.condition.model_dump()
-            )
+            rows.append({"file": name} | recipe.columns())
             advance(1)
     write_table(pd.DataFrame(rows), folder / "signals.csv")
     return folder

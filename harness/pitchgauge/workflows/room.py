@@ -12,7 +12,7 @@ from pitchgauge.analysis.room import RoomMeasurement, measure_room
 from pitchgauge.arrays import Audio
 from pitchgauge.errors import InputError
 from pitchgauge.files.atomic import write_atomically
-from pitchgauge.files.audio import float_wav_bytes, read_channels, wav_bytes
+from pitchgauge.files.audio import float_wav_bytes, read_channels, signal_path, wav_bytes
 from pitchgauge.files.tables import write_table
 from pitchgauge.files.validation import load_versioned_json, validated
 from pitchgauge.report.room import CURVES, PAGE, RAW_CURVE, RESPONSE, SUMMARY, write_room_page
@@ -38,9 +38,7 @@ _DEFAULT = _RoomRecipe(rate=48000)
 
 def write_room_signal(path: str | Path, *, rate: int = _DEFAULT.rate) -> Path:
     """Write the 24-bit test WAV and, beside it, NAME.json (its recipe)."""
-    wav = Path(path)
-    if wav.suffix.lower() != ".wav":
-        raise InputError(f"the signal is a WAV file, so its name must end in .wav, which {wav} does not")
+    wav = signal_path(path)
     recipe = validated(_RoomRecipe, {"rate": rate})
     require_writable(wav.parent)
     write_atomically(wav, wav_bytes(room_signal(recipe.rate).audio))

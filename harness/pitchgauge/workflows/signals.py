@@ -7,7 +7,7 @@ import numpy as np
 
 from pitchgauge.errors import InputError
 from pitchgauge.files.atomic import write_atomically
-from pitchgauge.files.audio import wav_bytes
+from pitchgauge.files.audio import signal_path, wav_bytes
 from pitchgauge.files.validation import load_versioned_json, validated
 from pitchgauge.results.record import Row, measured_record
 from pitchgauge.signal.modulation import RATE, draw_modulation
@@ -31,9 +31,7 @@ class _RecipeFile(Frozen):
 
 def write_signal(path: str | Path, *, f0_hz: float, method: Method = "default", seed: int = 0) -> Path:
     """Write a 24-bit test WAV and, beside it, NAME.json (its recipe) and NAME.truth.csv (its true f0)."""
-    wav = Path(path)
-    if wav.suffix.lower() != ".wav":
-        raise InputError(f"the signal is a WAV file, so its name must end in .wav, which {wav} does not")
+    wav = signal_path(path)
     recipe = validated(Recipe, {"f0_hz": f0_hz, "method": method, "seed": seed})
     write_wav_and_recipe(wav, recipe, load_materials())
     true_hz = draw_modulation(method, seed, recipe.draw).f0_hz(f0_hz, recipe.condition.depth_cents)
