@@ -1,7 +1,7 @@
 """The extractors that are written in Python: against Harvest on 20 s, and on ten times the audio."""
 
-import sys
 import tempfile
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -28,9 +28,7 @@ def _cpu_s_and_peak_mb(name: str, wav: Path) -> tuple[float, float]:
     """In its own environment and not in a container, whose peak memory goes with it."""
     extractor = select_one(name)
     assert isinstance(extractor.source, ImageFolder)
-    app, packages = environment_program(
-        extractor.source, lambda news: print(news, file=sys.stderr)
-    ).private_paths
+    app, packages = environment_program(extractor.source, threading.Event()).private_paths
     csv = wav.with_name(f"{wav.stem}-{name}.csv")
     usage = watch(
         [packages / "bin/python", app / "adapter.py", *extractor.arguments, wav, csv], ONE_THREAD | RECEIPTS

@@ -34,6 +34,10 @@ def runs(cache_folder):
     return [path.name for path in cache_folder.glob("runs/*/")]
 
 
+def heed_ctrl_c():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.fixture(scope="module")
 def undisturbed(engine, moody, tmp_path_factory):
     out = tmp_path_factory.mktemp("undisturbed")
@@ -52,9 +56,7 @@ def finish(moody, out, cache_folder, undisturbed):
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_run_resumes(engine, moody, undisturbed, tmp_path, cache_folder, how):
-    process = start(
-        *command(moody, tmp_path / "out"), preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    )
+    process = start(*command(moody, tmp_path / "out"), preexec_fn=heed_ctrl_c)
     wait_until(lambda: cached(cache_folder))
     run_ids = runs(cache_folder)
     process.send_signal(how)
@@ -66,6 +68,25 @@ def test_a_stopped_run_resumes(engine, moody, undisturbed, tmp_path, cache_folde
         assert containers(engine, run_ids)
     finish(moody, tmp_path / "out", cache_folder, undisturbed)
     assert not containers(engine, run_ids)
+
+
+def test_ctrl_c_ends_a_build_that_never_would(engine, tmp_path, cache_folder):
+    forever = f"sleep 86400.{os.getpid()}"
+    (tmp_path / "manifest.toml").write_text('[extractors.test-endless]\nstanding = "original"\n')
+    (tmp_path / "Dockerfile").write_text(f"FROM pitchgauge-base:bookworm\nRUN {forever}\n")
+
+    def building():
+        return [each for each in engine.api.containers(all=True) if forever in each["Command"]]
+
+    process = start("images", "build", "--extractors", tmp_path, preexec_fn=heed_ctrl_c)
+    try:
+        wait_until(lambda: any(each["State"] == "running" for each in building()))
+        process.send_signal(signal.SIGINT)
+        wait_until(lambda: process.poll() is not None and not building())
+    finally:
+        process.kill()
+    assert process.returncode == 130
+    assert "Traceback" not in process.communicate()[1]
 
 
 class Relay:

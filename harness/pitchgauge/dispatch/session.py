@@ -128,13 +128,13 @@ class Session:
         program: Program | BuildError
         try:
             if self._engine and self.runner == "docker":
-                image_id = ensure_image(self._engine, folder, say)
+                image_id = ensure_image(self._engine, folder, self._stop)
                 manifest = folder.manifest
                 program = container_program(
                     self._engine, image_id, memory_gb=manifest.memory_gb, batch=manifest.batch
                 )
             else:
-                program = environment_program(folder, say)
+                program = environment_program(folder, self._stop)
         except BuildError as error:
             program = error
         yield from ((extractor.name, program) for extractor in extractors)

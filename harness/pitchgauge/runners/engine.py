@@ -1,8 +1,9 @@
 """The connection to the Docker engine."""
 
 import os
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from http.client import HTTPException
 from typing import Any, TypeAlias
 
@@ -10,6 +11,7 @@ import docker
 import requests
 import urllib3
 from docker.errors import DockerException, ImageNotFound
+from docker.types import CancellableStream
 
 from pitchgauge.errors import MachineryError
 
@@ -23,6 +25,7 @@ ENGINE_ERRORS = (
     DockerException, requests.RequestException, urllib3.exceptions.HTTPError, HTTPException, ConnectionError,
 )  # fmt: skip
 _PATIENCE_S = 900  # saving or importing a large image is one request
+_POLL_S = 0.1
 
 
 @contextmanager
@@ -58,6 +61,28 @@ def inspect_image(engine: Engine, tag: str) -> dict[str, Any] | None:
     with engine_errors(f"looking for the image {tag}"), suppress(ImageNotFound):
         return dict(engine.api.inspect_image(tag))
     return None
+
+
+def stoppable_build(stop: threading.Event, **options: Any) -> Iterator[dict[str, Any]]:
+    """A build's events. They end early at `stop`: the engine cancels a build whose client hangs up."""
+    replies: list[requests.Response] = []
+    finished = threading.Event()
+    with closing(connect()) as engine:
+        # The SDK hands out a build's events but not its connection.
+        engine.api.hooks["response"].append(lambda reply, **_: replies.append(reply))
+        events = CancellableStream(engine.api.build(decode=True, **options), replies[-1])
+
+        def hang_up_at_stop() -> None:
+            while not finished.wait(_POLL_S):
+                if stop.is_set():
+                    with suppress(*ENGINE_ERRORS, OSError):
+                        return events.close()
+
+        threading.Thread(target=hang_up_at_stop, daemon=True).start()
+        try:
+            yield from events
+        finally:
+            finished.set()
 
 
 def remove_containers(engine: Engine, run_id: str) -> None:

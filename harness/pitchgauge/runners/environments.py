@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 import venv
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -11,14 +12,14 @@ from pathlib import Path
 from pitchgauge.extractors.folder import REQUIREMENTS, ImageFolder
 from pitchgauge.locations import build_cache
 from pitchgauge.runners.host import HostProcess
-from pitchgauge.runners.program import ONE_THREAD, RECEIPTS, Call, Program, build_failure
+from pitchgauge.runners.program import ONE_THREAD, RECEIPTS, Call, Program, begin, build_failure
 from pitchgauge.runners.wheels import PIP, PYTHON_TAG, exclusively, fetch_wheels, lock_hash
 
 _READY = ".ready"
 _PREPARE = "prepare.py"
 
 
-def environment_program(folder: ImageFolder, say: Callable[[str], None]) -> Program:
+def environment_program(folder: ImageFolder, stop: threading.Event) -> Program:
     packages = build_cache() / "environments" / f"{lock_hash(folder)}-{PYTHON_TAG}"
     app = build_cache() / "adapters" / f"{folder.recipe_hash[:16]}-{PYTHON_TAG}"
     variables = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
@@ -39,7 +40,7 @@ def environment_program(folder: ImageFolder, say: Callable[[str], None]) -> Prog
             raise build_failure(f"the environment of {folder.path.name}", log)
 
     def install() -> None:
-        say(f"Installing the packages of {folder.path.name}")
+        begin(f"Installing the packages of {folder.path.name}", stop)
         venv.create(packages, symlinks=True)
         if folder.requirements is not None:
             options = [

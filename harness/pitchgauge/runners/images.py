@@ -5,19 +5,24 @@ import shutil
 import subprocess
 import tarfile
 import tempfile
+import threading
 import tomllib
-from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
 from pitchgauge.errors import InputError, MachineryError
 from pitchgauge.extractors.folder import ImageFolder
 from pitchgauge.locations import IMAGES
-from pitchgauge.runners.engine import ENGINE_ERRORS, RECIPE_LABEL, Engine, engine_errors, inspect_image
-from pitchgauge.runners.program import build_failure
+from pitchgauge.runners.engine import (
+    ENGINE_ERRORS,
+    RECIPE_LABEL,
+    Engine,
+    engine_errors,
+    inspect_image,
+    stoppable_build,
+)
+from pitchgauge.runners.program import begin, build_failure
 from pitchgauge.runners.wheels import exclusively, fetch_wheels, lock_hash
-
-Say = Callable[[str], None]
 
 _LEFT_OUT_OF_THE_BASE = ("/usr/share/doc/*", "/usr/share/man/*", "/usr/share/locale/*")
 _PATH = "ENV PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
@@ -27,7 +32,7 @@ def base_recipe() -> dict[str, Any]:
     return tomllib.loads((IMAGES / "base" / "base.toml").read_text(encoding="utf-8"))
 
 
-def ensure_base(engine: Engine, say: Say) -> None:
+def ensure_base(engine: Engine, stop: threading.Event) -> None:
     """Take the base that is present; or else make it with mmdebstrap; or else pull it."""
     base = base_recipe()
     with exclusively("base"):
@@ -35,10 +40,10 @@ def ensure_base(engine: Engine, say: Say) -> None:
             return
         problem = "mmdebstrap is not installed"
         if shutil.which("mmdebstrap"):
-            say("Making the base image with mmdebstrap (about a minute)")
+            begin("Making the base image with mmdebstrap (about a minute)", stop)
             if not (problem := _bootstrap(engine, base)):
                 return
-        say(f"Pulling {base['pull']} as the base image")
+        begin(f"Pulling {base['pull']} as the base image", stop)
         try:
             engine.images.pull(base["pull"]).tag(base["tag"])
         except ENGINE_ERRORS:
@@ -71,30 +76,31 @@ def built_image(engine: Engine, folder: ImageFolder) -> str | None:
     return image["Id"] if image and labels.get(RECIPE_LABEL) == folder.recipe_hash else None
 
 
-def ensure_image(engine: Engine, folder: ImageFolder, say: Say) -> str:
+def ensure_image(engine: Engine, folder: ImageFolder, stop: threading.Event) -> str:
     """The image's id. A bundled image also gets the tag `latest`, which compose.yaml uses."""
     if not (image_id := built_image(engine, folder)):
         # Images with the same lock take turns, so that the second finds the first one's layers.
         with exclusively(f"image-{lock_hash(folder)}"):
-            image_id = built_image(engine, folder) or _build(engine, folder, say)
+            image_id = built_image(engine, folder) or _build(engine, folder, stop)
     if folder.bundled:
         with engine_errors("tagging an image"):
             engine.api.tag(image_id, folder.repository, "latest")
     return image_id
 
 
-def _build(engine: Engine, folder: ImageFolder, say: Say) -> str:
+def _build(engine: Engine, folder: ImageFolder, stop: threading.Event) -> str:
     if "Dockerfile" not in folder.files:
         raise InputError(f"{folder.path} has no Dockerfile; add one, or give --runner venv")
     if base_recipe()["tag"].encode() in folder.files["Dockerfile"].content:
-        ensure_base(engine, say)
-    say(f"Building the image of {folder.path.name}")
+        ensure_base(engine, stop)
+    begin(f"Building the image of {folder.path.name}", stop)
     with tempfile.TemporaryFile() as context, engine_errors(f"building {folder.tag}"):
         _write_context(context, folder, engine.info()["Architecture"])
         log = ""
-        for event in engine.api.build(
-            fileobj=context, custom_context=True, tag=folder.tag, labels={RECIPE_LABEL: folder.recipe_hash},
-            network_mode="none", use_config_proxy=False, rm=True, forcerm=True, decode=True,
+        for event in stoppable_build(
+            stop, fileobj=context, custom_context=True, tag=folder.tag,
+            labels={RECIPE_LABEL: folder.recipe_hash}, network_mode="none", use_config_proxy=False,
+            rm=True, forcerm=True,
         ):  # fmt: skip
             text = event.get("stream", "")
             log = text if text.startswith("Step ") else log + text

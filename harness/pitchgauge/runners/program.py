@@ -1,12 +1,14 @@
 """What every way of running an extractor has in common."""
 
 import shutil
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from pitchgauge.errors import ExtractorError, MachineryError
+from pitchgauge.terminal import say
 
 MOST_PROCESSES = 128
 MOST_OUTPUT_BYTES = 200_000_000
@@ -24,6 +26,10 @@ _FULL_DISK_BYTES = 1_000_000
 
 class BuildError(ExtractorError):
     """A step of the extractor's own recipe failed."""
+
+
+class StoppedError(Exception):
+    """The run is ending, for a reason that another thread reports."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +98,13 @@ def refuse_full_disk(folder: Path) -> None:
     """An extractor that failed, or wrote half a track, on a full disk is not to blame."""
     if shutil.disk_usage(folder).free < _FULL_DISK_BYTES:
         raise MachineryError(f"the disk that holds {folder} is full. Free some space.")
+
+
+def begin(step: str, stop: threading.Event) -> None:
+    """Announce a slow step of a build, unless the run ended while this thread waited for its turn."""
+    if stop.is_set():
+        raise StoppedError
+    say(step)
 
 
 def build_failure(what: str, log: str) -> BuildError | MachineryError:

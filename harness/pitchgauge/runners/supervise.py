@@ -12,16 +12,20 @@ from typing import Literal
 
 from pitchgauge.errors import ExtractorError
 from pitchgauge.runners.outputs import flooded, take_receipt, take_track
-from pitchgauge.runners.program import MOST_PRINTED_BYTES, Call, Exit, Process, Program, refuse_full_disk
+from pitchgauge.runners.program import (
+    MOST_PRINTED_BYTES,
+    Call,
+    Exit,
+    Process,
+    Program,
+    StoppedError,
+    refuse_full_disk,
+)
 from pitchgauge.terminal import printable
 
 _POLL_S = 0.05
 _LIMITS_EVERY_S = 1.0  # asking the engine is dearer than looking at a folder
 _STDERR_CHARACTERS = 600
-
-
-class StoppedError(Exception):
-    """The run is ending, for a reason that another thread reports."""
 
 
 @dataclass(frozen=True)
