@@ -5,14 +5,17 @@ import os
 import subprocess
 import sys
 from contextlib import ExitStack
+from unittest import mock
 
 import pytest
+from distributed import LocalCluster
 
 from pitchgauge.dispatch.cluster import cluster_at
 from pitchgauge.dispatch.jobs import plan
 from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.errors import MachineryError
 from pitchgauge.extractors.catalog import outsiders, select_one
+from pitchgauge.signal.vowel import synthesize
 from pitchgauge.suite.materials import load_materials
 from pitchgauge.suite.suite import Suite
 from support.cli import figures, refused, start, succeed, wait_until
@@ -94,6 +97,24 @@ def test_a_worker_with_another_image_is_refused(engine, cluster, moody):
                 list(remote.run(list(plan(Suite(name="one", f0_hz=(240,)), extractors)), load_materials()))
     finally:
         engine.api.remove_image(tag)
+
+
+def test_a_worker_makes_a_signal_once_for_all_its_jobs(moody, tmp_path):
+    """The worker is a thread of this process, so that its calls can be counted."""
+    with (
+        LocalCluster(
+            n_workers=1,
+            threads_per_worker=1,
+            processes=False,
+            protocol="tcp",
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+        ) as local,
+        mock.patch("pitchgauge.dispatch.jobs.synthesize", wraps=synthesize) as made,
+    ):
+        options = ["--f0", "150,200", "--runner", "venv", "--no-movie", "--out", tmp_path]
+        succeed("compare", "--extractors", moody, *options, "--scheduler", local.scheduler_address)
+    assert made.call_count == 2
 
 
 def test_a_bad_address_is_named(tmp_path):

@@ -2,9 +2,10 @@
 
 import itertools
 import secrets
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from pitchgauge.dispatch.jobs import Finding, Job, SignalStore, run_job
@@ -44,10 +45,14 @@ class Cluster:
         """A job whose worker dies goes to another: Dask sees to that."""
         from distributed import KilledWorker, as_completed
 
+        run = _Run(secrets.token_hex(8), __version__, materials, self._options)
+        numbers = itertools.count()
+
         def submit(job: Job) -> object:
             expected = self.extractors[job.extractor.name] if job.extractor else None
-            work = _Work(job, materials, self._options, expected, __version__)
-            return self._client.submit(work.run, key="pitchgauge-" + work.key, pure=False)
+            return self._client.submit(
+                _Work(run, job, expected).do, key=f"pitchgauge-{run.id}-{next(numbers)}"
+            )
 
         if not self._client.nthreads():
             say("The scheduler has no workers yet; waiting for them")
@@ -113,34 +118,48 @@ def _refuse_if_different(worker: str, expected: LockedExtractor, found: LockedEx
         )
 
 
+@dataclass(frozen=True, eq=False)
+class _Run:
+    id: str
+    version: str
+    materials: Materials
+    options: RunOptions
+
+
+# A worker keeps the latest run's signals, as its next job is often another extractor on the same batch.
+_stores: dict[str, SignalStore] = {}
+_stores_lock = threading.Lock()
+
+
+def _store_of(run: _Run) -> SignalStore:
+    with _stores_lock:
+        if run.id not in _stores:
+            _stores.clear()
+            _stores[run.id] = SignalStore(run.materials)
+        return _stores[run.id]
+
+
+@dataclass(frozen=True, eq=False)
 class _Work:
     """An object, not arguments: Dask would look inside those for tasks and keys of its own."""
 
-    def __init__(
-        self,
-        job: Job,
-        materials: Materials,
-        options: RunOptions,
-        expected: LockedExtractor | None,
-        version: str,
-    ) -> None:
-        self.key = secrets.token_hex(8)
-        self._job, self._materials, self._options = job, materials, options
-        self._expected, self._version = expected, version
+    run: _Run
+    job: Job
+    expected: LockedExtractor | None
 
-    def run(self) -> _Reply:
+    def do(self) -> _Reply:
         from distributed import get_worker
 
         worker = str(get_worker().name)
-        if self._version != __version__:
+        if self.run.version != __version__:
             raise MachineryError(
-                f"the worker {worker} is refused: it has version {__version__}, not {self._version}."
+                f"the worker {worker} is refused: it has version {__version__}, not {self.run.version}."
             )
-        with Session(self._options) as session:
+        with Session(self.run.options) as session:
             found = None
-            if self._job.extractor and self._expected:
-                session.prepare([self._job.extractor])
-                found = locked(self._job.extractor, session)
-                _refuse_if_different(worker, self._expected, found)
-            findings = list(run_job(self._job, session, SignalStore(self._materials)))
+            if self.job.extractor and self.expected:
+                session.prepare([self.job.extractor])
+                found = locked(self.job.extractor, session)
+                _refuse_if_different(worker, self.expected, found)
+            findings = list(run_job(self.job, session, _store_of(self.run)))
             return _Reply(worker, runner_used(session), found, findings)

@@ -36,11 +36,19 @@ class Job:
         return _HARNESS_CPU_S + (self.extractor.cost * _SIGNAL_S[method] if self.extractor else 0)
 
 
-class Finding(NamedTuple):
+class TrackFinding(NamedTuple):
     signal: int
     record: Record
     work: float  # its share of the progress bar
-    wav_sha256: str | None = None  # from the jobs with no extractor
+
+
+class SignalFinding(NamedTuple):
+    signal: int
+    informed: Record
+    wav_sha256: str
+
+
+Finding = TrackFinding | SignalFinding
 
 
 def plan(suite: Suite, extractors: Sequence[Extractor]) -> Iterator[Job]:
@@ -98,9 +106,7 @@ def run_job(job: Job, session: Session, store: SignalStore) -> Iterator[Finding]
     wavs = store.wavs(recipes)
     if job.extractor is None:
         for number, recipe, wav in zip(numbers, recipes, wavs, strict=True):
-            yield Finding(
-                number, informed_record(recipe, decode_wav(wav.content)), job.cpu_s_each, wav.sha256
-            )
+            yield SignalFinding(number, informed_record(recipe, decode_wav(wav.content)), wav.sha256)
         return
     name = job.extractor.name
     for position, extraction in session.extract(job.extractor, wavs):
@@ -111,4 +117,4 @@ def run_job(job: Job, session: Session, store: SignalStore) -> Iterator[Finding]
             record = measured_record(
                 name, recipe, extraction.track, cpu_s=extraction.cpu_s, with_traces=number == job.featured
             )
-        yield Finding(number, record, job.cpu_s_each)
+        yield TrackFinding(number, record, job.cpu_s_each)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pitchgauge.dispatch.jobs import Finding, Job
+from pitchgauge.dispatch.jobs import Job, TrackFinding
 from pitchgauge.errors import InputError
 from pitchgauge.extractors.extractor import TrackFolder
 from pitchgauge.files.tables import write_table
@@ -70,7 +70,9 @@ def find_tracks(source: TrackFolder, suite: Suite) -> dict[str, list[Path]]:
     return found
 
 
-def import_job(job: Job, found: dict[str, list[Path]], options: TrackOptions | None) -> Iterator[Finding]:
+def import_job(
+    job: Job, found: dict[str, list[Path]], options: TrackOptions | None
+) -> Iterator[TrackFinding]:
     """A track that is missing, unreadable or of another signal costs only its own row."""
     assert job.extractor
     name = job.extractor.name
@@ -89,4 +91,4 @@ def import_job(job: Job, found: dict[str, list[Path]], options: TrackOptions | N
             message = str(error).replace(str(paths[0]), paths[0].name) if paths else str(error)
             names = ", ".join(path.name for path in paths if path.name not in message)
             record = failure_record(name, recipe, "failed", f"{names}: {message}" if names else message)
-        yield Finding(number, record, job.cpu_s_each)
+        yield TrackFinding(number, record, job.cpu_s_each)

@@ -8,7 +8,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from pitchgauge.dispatch.cluster import cluster_at
-from pitchgauge.dispatch.jobs import Finding, Job, SignalStore, plan, run_job
+from pitchgauge.dispatch.jobs import Finding, Job, SignalFinding, SignalStore, TrackFinding, plan, run_job
 from pitchgauge.dispatch.locking import locked, runner_used
 from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.dispatch.session import Session
@@ -70,20 +70,21 @@ def measure_suite(
             findings = _collect(jobs, session.in_parallel([*imports, *local]))
             runners, described = [runner_used(session)], [locked(each, session) for each in extractors]
 
-    of_signals = sorted((each for each in findings if each.wav_sha256), key=lambda each: each.signal)
-    records = {
-        (each.record.row["extractor"], each.signal): each.record for each in findings if not each.wav_sha256
-    }
+    of_signals = sorted(
+        (each for each in findings if isinstance(each, SignalFinding)), key=lambda each: each.signal
+    )
+    of_tracks = (each for each in findings if isinstance(each, TrackFinding))
+    records = {(each.record.row["extractor"], each.signal): each.record for each in of_tracks}
     lock = Lock(
         harness_version=__version__,
         suite=suite,
         runners=runners,
         extractors=described,
         files={name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in files.items()},
-        signal_hashes=[str(each.wav_sha256) for each in of_signals],
+        signal_hashes=[each.wav_sha256 for each in of_signals],
     )
     in_order = itertools.product((extractor.name for extractor in extractors), range(suite.signal_count))
-    informed = {(INFORMED, each.signal): each.record for each in of_signals}
+    informed = {(INFORMED, each.signal): each.informed for each in of_signals}
     return Measured(lock, {key: records[key] for key in in_order}, informed)
 
 
@@ -94,7 +95,7 @@ def _collect(jobs: Sequence[Job], findings: Iterable[Finding]) -> list[Finding]:
     with progress("Measuring", count=count, work=work) as advance:
         for finding in findings:
             collected.append(finding)
-            if not finding.wav_sha256:
+            if isinstance(finding, TrackFinding):
                 advance(finding.work)
     return collected
 
