@@ -2,13 +2,16 @@
 
 import json
 import shutil
+import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from pitchgauge.locations import IMAGES
-from pitchgauge.results.folder import read_results
-from support.cli import succeed
+from pitchgauge.results.folder import read_results, write_results
+from pitchgauge.results.record import failure_record
+from support.cli import refused, succeed
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1"
 PUBLISHED = IMAGES.parent / "reports" / "published-paper"
@@ -20,6 +23,23 @@ def test_a_folder_of_format_1_opens_whole(tmp_path):
     assert (len(results.measurements), len(results.curves), len(results.bounds)) == (4, 4, 12)
     succeed("report", folder, "--no-movie")
     assert "praat" in (folder / "index.html").read_text(encoding="utf-8")
+
+
+def test_gzipped_tables_read_alike_and_a_cut_one_is_named(tmp_path):
+    folder = shutil.copytree(FORMAT_1 / "results", tmp_path / "results")
+    subprocess.run(["gzip", "curves.csv", "bound_curves.csv", "traces.csv"], cwd=folder, check=True)
+    plain, gzipped = read_results(FORMAT_1 / "results"), read_results(folder)
+    np.testing.assert_equal((gzipped.curves, gzipped.bound_curves), (plain.curves, plain.bound_curves))
+    assert gzipped.traces.equals(plain.traces)
+
+    whole = (folder / "curves.csv.gz").read_bytes()
+    for damaged in (whole[:-99], whole[9:], whole[:20] + bytes(99) + whole[119:]):
+        (folder / "curves.csv.gz").write_bytes(damaged)
+        assert "curves.csv.gz is damaged" in refused("report", folder)
+
+    records = {("praat", 0): failure_record("praat", next(iter(plain.lock.suite.recipes())), "failed", "")}
+    write_results(folder, plain.lock, records, {}, {})
+    assert not list(folder.glob("*.gz"))
 
 
 def test_its_suite_still_gives_its_figures(engine, tmp_path):

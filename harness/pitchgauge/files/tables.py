@@ -1,7 +1,9 @@
 """CSV tables in which text stays text, also in a spreadsheet."""
 
 import re
+import zlib
 from collections.abc import Collection
+from gzip import BadGzipFile
 from pathlib import Path
 
 import pandas as pd
@@ -35,10 +37,10 @@ def read_table(path: Path, *, text: Collection[str], numbers: Collection[str] = 
             keep_default_na=False,  # an extractor may well be called "NA"
             na_values={column: [""] for column in header if column not in text},
         )
+    except (ValueError, EOFError, BadGzipFile, zlib.error) as error:
+        raise InputError(f"{path} is damaged: {error}") from None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except ValueError as error:
-        raise InputError(f"{path} is damaged: {error}") from None
     for column in text:
         table[column] = table[column].str.removeprefix("'")
     return table

@@ -14,7 +14,7 @@ from pitchgauge.report.study import Study
 from pitchgauge.report.style import FIGURES, figure_style, save_figure
 from pitchgauge.report.table import summary_table, tied_runs
 from pitchgauge.report.trends import draw_trends
-from pitchgauge.results.folder import TABLES, read_results
+from pitchgauge.results.folder import TABLES, read_results, table_path
 from pitchgauge.results.lock import LOCK
 from pitchgauge.suite.reader import check_movie_axis
 from pitchgauge.suite.suite import PITCH_AXIS
@@ -64,7 +64,7 @@ def write_report(folder: str | Path, *, movie: bool = True, movie_axis: str | No
         explorer_data=explorer.explorer_data(study),
         trends=trends,
         movies=movies,
-        data_files=[name for name in (*TABLES, LOCK) if (folder / name).is_file()],
+        data_files=[path.name for name in (*TABLES, LOCK) if (path := table_path(folder, name)).is_file()],
     )
 
     groups = [*details.values(), *(trend.figures for trend in trends)]

@@ -23,6 +23,7 @@ _TRACES = "traces.csv"
 _SUMMARY = "summary.csv"
 _BY_CONDITION = "conditions.csv"
 TABLES = (_SUMMARY, _BY_CONDITION, *_MEASUREMENTS, *_BOUNDS, _TRACES)
+_MAY_BE_GZIPPED = (_MEASUREMENTS[1], _BOUNDS[1], _TRACES)
 
 _TEXT = ("extractor", "status", "message", "method", "vowel", "noise", "reverb", "band", "phases")
 _WHOLE = ("seed", "draw", "sample_rate", "signal")
@@ -58,6 +59,12 @@ class Results:
         return self.by_condition[self.by_condition["condition"] == 0].drop(columns="condition")
 
 
+def table_path(folder: Path, name: str) -> Path:
+    """Where a table is: whoever shares a folder may have compressed the large ones."""
+    plain, gzipped = folder / name, folder / f"{name}.gz"
+    return gzipped if name in _MAY_BE_GZIPPED and gzipped.exists() and not plain.exists() else plain
+
+
 def write_results(
     folder: Path, lock: Lock, records: Records, bounds: Records, files: Mapping[str, Path]
 ) -> Results:
@@ -65,6 +72,8 @@ def write_results(
     for name, path in files.items():
         write_atomically(folder / INPUTS / name, path.read_bytes())
     (folder / _MEASUREMENTS[0]).unlink(missing_ok=True)
+    for name in _MAY_BE_GZIPPED:
+        table_path(folder, name).unlink(missing_ok=True)
     write_atomically(folder / LOCK, lock.model_dump_json(indent=1) + "\n")
     results = tabulate(lock, records, bounds)
     write_table(results.summary, folder / _SUMMARY)
@@ -119,7 +128,9 @@ def read_results(folder: Path) -> Results:
         raise InputError(
             f"{folder / _MEASUREMENTS[0]} is damaged: its rows are not those that {LOCK} describes"
         )
-    traces = read_table(folder / _TRACES, text=["extractor", "trace"], numbers=["signal", "time_s", "value"])
+    traces = read_table(
+        table_path(folder, _TRACES), text=["extractor", "trace"], numbers=["signal", "time_s", "value"]
+    )
     return Results(lock, measurements, curves, *_read_rows(folder, *_BOUNDS), traces.astype({"signal": int}))
 
 
@@ -131,7 +142,9 @@ def read_summary(folder: Path) -> pd.DataFrame:
 
 def _read_rows(folder: Path, rows_name: str, curves_name: str) -> tuple[pd.DataFrame, Curves]:
     rows = read_table(folder / rows_name, text=_TEXT, numbers=[*set(COLUMNS) - set(_TEXT), "signal"])
-    table = read_table(folder / curves_name, text=["extractor", "curve"], numbers=["signal", *_CURVE_COLUMNS])
+    table = read_table(
+        table_path(folder, curves_name), text=["extractor", "curve"], numbers=["signal", *_CURVE_COLUMNS]
+    )
     try:
         rows = _typed(rows)
         table = table.sort_values(["extractor", "signal", "curve"], key=_curves_in_order)
