@@ -34,9 +34,11 @@ locks: $(READY)
 		$(LOCK) $(ARGS) --python-platform x86_64-manylinux_2_36 $$excludes $$wanted -o $${wanted%.in}.lock || exit 1; \
 	done
 
+# pip would compile on one core, and the libraries' own tests too.
 $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pitchgauge needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --require-hashes --no-deps -r requirements.lock
+	$(BIN)/python -m pip install --quiet --require-hashes --no-deps --no-compile -r requirements.lock
+	-$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
 	touch $@
