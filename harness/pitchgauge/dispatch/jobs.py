@@ -19,7 +19,8 @@ from pitchgauge.suite.suite import Suite
 
 # Enough to make starting a container cheap, and few enough to hold in memory.
 SIGNALS_AT_A_TIME = 28
-_JOB_CPU_S = 60  # so that the slowest extractor does not keep one core busy while the others idle
+_SHORT_JOB_CPU_S = 60
+_JOBS_LEFT_FOR_A_WORKER = 4
 _SIGNAL_S = {"default": 11.4, "published": 20.0}
 _HARNESS_CPU_S = 0.1
 
@@ -34,6 +35,10 @@ class Job:
     def cpu_s_each(self) -> float:
         method = next(iter(self.signals.values())).method
         return _HARNESS_CPU_S + (self.extractor.cost * _SIGNAL_S[method] if self.extractor else 0)
+
+    @property
+    def cpu_s(self) -> float:
+        return len(self.signals) * self.cpu_s_each
 
 
 class TrackFinding(NamedTuple):
@@ -51,14 +56,24 @@ class SignalFinding(NamedTuple):
 Finding = TrackFinding | SignalFinding
 
 
-def plan(suite: Suite, extractors: Sequence[Extractor]) -> Iterator[Job]:
+def plan(suite: Suite, extractors: Sequence[Extractor], workers: int | None = None) -> Iterator[Job]:
+    """Long jobs first, as each start costs seconds; short ones last, so that the workers end together.
+
+    With an unknown number of workers, all are short.
+    """
     featured = suite.signal_number(draw=0, condition=0, pitch=suite.f0_hz.index(suite.featured_hz))
     slowest_first = sorted(extractors, key=lambda extractor: -extractor.cost)
-    for signals in _batches(dict(enumerate(suite.recipes())), SIGNALS_AT_A_TIME):
-        for extractor in (*slowest_first, None):
-            job = Job(extractor, signals, featured)
-            size = max(1, int(_JOB_CPU_S / job.cpu_s_each))
-            yield from (replace(job, signals=batch) for batch in _batches(signals, size))
+    whole_batches = [
+        Job(extractor, signals, featured)
+        for signals in _batches(dict(enumerate(suite.recipes())), SIGNALS_AT_A_TIME)
+        for extractor in (*slowest_first, None)
+    ]
+    left_s = sum(job.cpu_s for job in whole_batches)
+    for job in whole_batches:
+        share_s = left_s / (workers * _JOBS_LEFT_FOR_A_WORKER) if workers else 0
+        size = max(1, int(max(share_s, _SHORT_JOB_CPU_S) / job.cpu_s_each))
+        yield from (replace(job, signals=batch) for batch in _batches(job.signals, size))
+        left_s -= job.cpu_s
 
 
 def _batches(signals: dict[int, Recipe], size: int) -> Iterator[dict[int, Recipe]]:

@@ -49,7 +49,7 @@ def measure_suite(
         for each in extractors
         if isinstance(each.source, TrackFolder)
     }
-    jobs = list(plan(suite, extractors))
+    jobs = list(plan(suite, extractors, None if scheduler else options.workers))
     runs = [job for job in jobs if not (job.extractor and job.extractor.name in imported)]
     imports = [
         partial(import_job, job, imported[job.extractor.name], track_options)
@@ -90,7 +90,7 @@ def measure_suite(
 
 def _collect(jobs: Sequence[Job], findings: Iterable[Finding]) -> list[Finding]:
     count = sum(len(job.signals) for job in jobs if job.extractor)
-    work = sum(len(job.signals) * job.cpu_s_each for job in jobs if job.extractor)
+    work = sum(job.cpu_s for job in jobs if job.extractor)
     collected = []
     with progress("Measuring", count=count, work=work) as advance:
         for finding in findings:
