@@ -1,8 +1,9 @@
 """Messages, tables and progress bars. Nothing that is printed here is taken as markup."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Protocol
 
 from rich import box
 from rich.console import Console
@@ -47,8 +48,13 @@ def print_table(
     console.print(table)
 
 
+class Advance(Protocol):
+    def __call__(self, share: float, spared: float = 0) -> None:
+        """One item is done. What was `spared` of its share says nothing of how fast the rest will go."""
+
+
 @contextmanager
-def progress(label: str, *, count: int, work: float) -> Iterator[Callable[[float], None]]:
+def progress(label: str, *, count: int, work: float) -> Iterator[Advance]:
     """A bar with the time left. Call what it gives once for each item, with the item's share of `work`."""
     columns = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
     live = _errors.is_terminal
@@ -57,10 +63,11 @@ def progress(label: str, *, count: int, work: float) -> Iterator[Callable[[float
         [task] = bar.tasks
         done = logged = 0
 
-        def advance(share: float) -> None:
-            nonlocal done, logged
+        def advance(share: float, spared: float = 0) -> None:
+            nonlocal done, logged, work
             done += 1
-            bar.update(task.id, advance=share, description=f"{label} {done}/{count}")
+            work -= spared
+            bar.update(task.id, total=work, advance=share - spared, description=f"{label} {done}/{count}")
             if not live and (step := int(task.completed / work / _LOG_EVERY)) > logged:
                 logged = step
                 left_s = round((task.elapsed or 0) * max(0, work / task.completed - 1))

@@ -45,6 +45,7 @@ class TrackFinding(NamedTuple):
     signal: int
     record: Record
     work: float  # its share of the progress bar
+    spared: float = 0  # the part of that which the cache made needless
 
 
 class SignalFinding(NamedTuple):
@@ -132,4 +133,5 @@ def run_job(job: Job, session: Session, store: SignalStore) -> Iterator[Finding]
             record = measured_record(
                 name, recipe, extraction.track, cpu_s=extraction.cpu_s, with_traces=number == job.featured
             )
-        yield TrackFinding(number, record, job.cpu_s_each)
+        spared = job.cpu_s_each - _HARNESS_CPU_S if extraction.from_cache else 0
+        yield TrackFinding(number, record, job.cpu_s_each, spared)

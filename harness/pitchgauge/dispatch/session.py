@@ -55,6 +55,7 @@ class Extraction:
     status: Literal["ok", "failed", "timeout"] = "ok"
     message: str = ""
     broken_clause: Check | None = None  # of the contract
+    from_cache: bool = False
 
 
 class Session:
@@ -154,7 +155,7 @@ class Session:
         missing = []
         for position, key in enumerate(keys):
             if key and (cached := cache.load(key)):
-                yield position, Extraction(*cached)
+                yield position, Extraction(*cached, from_cache=True)
             else:
                 missing.append(position)
 

@@ -96,7 +96,7 @@ def _collect(jobs: Sequence[Job], findings: Iterable[Finding]) -> list[Finding]:
         for finding in findings:
             collected.append(finding)
             if isinstance(finding, TrackFinding):
-                advance(finding.work)
+                advance(finding.work, finding.spared)
     return collected
 
 
