@@ -32,6 +32,7 @@ from pitchgauge.results.summary import GAIN_VARIATIONS
 
 _SIZE_IN = np.array([6.0, 3.62])
 _GROWTH = 1.15  # of a map whose labels do not fit
+_ROOMY_FOR = 20  # extractors; with more the map grows, or a label strays to its neighbour's point
 _BOUND_COLOUR = "#7d8796"
 _STANDINGS = {"original": (BLUE, "o"), "port": (GREEN, "s"), "reimplementation": (RED, "^")}
 # A bound further than this from all extractors goes to the edge, or it would squash them.
@@ -62,8 +63,9 @@ def has_variation_over_pitch(study: Study) -> bool:
 
 
 def _with_labels(study: Study, draw: Callable[[Axes, Study, Legend], list[Label]]) -> Figure:
+    size_in = _SIZE_IN * np.sqrt(max(1, len(study.entrants) / _ROOMY_FOR))
     for attempt in itertools.count():
-        figure, axes = single_axes(*_SIZE_IN * _GROWTH**attempt, top_in=0.24)
+        figure, axes = single_axes(*size_in * _GROWTH**attempt, top_in=0.24)
         legend: Legend = {}
         labels = draw(axes, study, legend)
         if label_points(axes, labels):
