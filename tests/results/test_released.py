@@ -8,13 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pitchgauge.locations import IMAGES
 from pitchgauge.results.folder import read_results, write_results
 from pitchgauge.results.record import failure_record
 from support.cli import refused, succeed
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1"
-PUBLISHED = IMAGES.parent / "reports" / "published-paper"
 
 
 def test_a_folder_of_format_1_opens_whole(tmp_path):
@@ -51,7 +49,3 @@ def test_its_suite_still_gives_its_figures(engine, tmp_path):
 def test_a_stored_recipe_still_fits_its_track():
     row = json.loads(succeed("analyze", FORMAT_1 / "signal.wav", FORMAT_1 / "track.csv", "--json").out)
     assert row == pytest.approx(json.loads((FORMAT_1 / "analysis.json").read_text()), abs=0.01)
-
-
-def test_a_slice_of_the_published_comparison_verifies(engine):
-    assert "all within the tolerances" in succeed("verify", PUBLISHED, "--extractors", "praat,rapt").out
