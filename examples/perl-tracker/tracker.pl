@@ -9,6 +9,10 @@ while (@ARGV > 2 && shift(@ARGV) eq '--set') {
     $setting{$key} = $value;
 }
 my ($wav, $csv) = @ARGV;
+if (-f $csv && -s _) {
+    open my $old, '<', $csv or die "cannot read $csv: $!\n";
+    die "$csv is not a track, and would be replaced by one\n" unless <$old> =~ /^time_s,f0_hz/;
+}
 
 # pitchgauge always sends 24-bit mono PCM with a 44-byte header.
 open my $in, '<:raw', $wav or die "cannot read $wav: $!\n";

@@ -20,6 +20,7 @@ def serve(extractors: Mapping[str, Callable[..., Frames]]) -> NoReturn:
     parser = argparse.ArgumentParser(description="Write the f0 track of each IN.wav to its OUT.csv.")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     parser.add_argument("--self-test", action="store_true", help="run every extractor on a synthetic tone")
+    parser.add_argument("--overwrite", action="store_true", help="replace an OUT.csv that is not a track")
     parser.add_argument("files", nargs="*", type=Path, metavar="IN.wav OUT.csv")
     arguments = parser.parse_intermixed_args()
 
@@ -41,11 +42,25 @@ def serve(extractors: Mapping[str, Callable[..., Frames]]) -> NoReturn:
     for wav in arguments.files[::2]:
         if not wav.is_file():
             parser.error(f"no such file: {wav}")
+    for csv in arguments.files[1::2]:
+        if not arguments.overwrite and _would_be_lost(csv):
+            parser.error(
+                f"{csv} is not a track, and would be replaced by one. Give each IN.wav its own OUT.csv, "
+                "or add --overwrite."
+            )
     try:
         settings = defaults[name] | {key: _typed(key, text, defaults[name]) for key, text in given.items()}
     except ValueError as error:
         parser.error(str(error))
     sys.exit(_run_pairs(partial(extractors[name], **settings), arguments.files))
+
+
+def _would_be_lost(csv: Path) -> bool:
+    """A pattern such as *.wav puts every second recording in the place of an OUT.csv."""
+    if not csv.is_file():
+        return False
+    with csv.open("rb") as stream:
+        return stream.readline(100) not in (b"", b"time_s,f0_hz\n", b"time_s,f0_hz,confidence\n")
 
 
 def _typed(key: str, text: str, defaults: dict[str, Any]) -> Any:
