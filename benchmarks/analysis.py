@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 from tests.support.oracle import literal_curves
 
-from pitchgauge.analysis import measure as fast
-from pitchgauge.analysis.bounds import sampled_truth
-from pitchgauge.signal.modulation import draw_modulation
+from pitchgauge.capricep import measurement as fast
+from pitchgauge.capricep.modulation import draw_modulation
+from pitchgauge.measurements.compare.reference_tracks import sampled_truth
 from pitchgauge.tracks.track import Track
 
 _STEPS_MS = (10, 1, 0.136)  # most extractors, the finer ones, and NINJAL

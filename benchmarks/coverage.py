@@ -12,11 +12,11 @@ from dataclasses import asdict
 import numpy as np
 from scipy.signal import fftconvolve
 
-from pitchgauge.analysis.indices import decibels, gain_variation_over_modulation
-from pitchgauge.analysis.intervals import estimate
-from pitchgauge.analysis.measure import measure
-from pitchgauge.results.summary import GEOMETRIC
-from pitchgauge.signal.modulation import RATE, draw_modulation
+from pitchgauge.capricep.indices import decibels, gain_variation_over_modulation
+from pitchgauge.capricep.measurement import measure
+from pitchgauge.capricep.modulation import RATE, draw_modulation
+from pitchgauge.measurements.compare.results.summary import GEOMETRIC
+from pitchgauge.results.intervals import estimate
 from pitchgauge.tracks.track import Track
 
 DRAWS_AN_EXPERIMENT = 5

@@ -8,9 +8,9 @@ from pathlib import Path
 import pitchgauge
 from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.extractors.catalog import select, split_specs
+from pitchgauge.measurements.compare.measuring import measure_suite
 from pitchgauge.suite.reader import load_suite
-from pitchgauge.workflows.images import build
-from pitchgauge.workflows.measuring import measure_suite
+from pitchgauge.tools.images import build
 
 # The cached run's share is meant for all extractors: name them in this variable if you have the hours.
 EXTRACTORS = os.environ.get(

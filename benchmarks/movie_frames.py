@@ -4,14 +4,14 @@ import time
 
 import numpy as np
 
-from pitchgauge.report.frames import Frames
-from pitchgauge.report.movie import MOST_PANELS
-from pitchgauge.report.study import Study
-from pitchgauge.report.style import figure_style
-from pitchgauge.results.bounds import truth_record
-from pitchgauge.results.folder import tabulate
+from pitchgauge.measurements.compare.report.frames import Frames
+from pitchgauge.measurements.compare.report.movie import MOST_PANELS
+from pitchgauge.measurements.compare.report.study import Study
+from pitchgauge.measurements.compare.results.bounds import truth_record
+from pitchgauge.measurements.compare.results.folder import tabulate
+from pitchgauge.measurements.compare.results.record import Record
+from pitchgauge.pages.style import figure_style
 from pitchgauge.results.lock import Lock, LockedExtractor
-from pitchgauge.results.record import Record
 from pitchgauge.suite.suite import Suite
 
 

@@ -11,15 +11,15 @@ from pitchgauge.errors import ExtractorError, InputError, MachineryError, Pitchg
 from pitchgauge.version import __version__
 
 if TYPE_CHECKING:
-    from pitchgauge.report.comparison import write_report
+    from pitchgauge.measurements.compare.report.page import write_report
+    from pitchgauge.measurements.compare.run import compare
+    from pitchgauge.measurements.compare.single_signal import analyze, write_signal
+    from pitchgauge.measurements.score.run import score
+    from pitchgauge.tools.check import check
+    from pitchgauge.tools.extract import extract
     from pitchgauge.tracks.options import TrackOptions
     from pitchgauge.tracks.reader import read_track
     from pitchgauge.tracks.track import Track
-    from pitchgauge.workflows.check import check
-    from pitchgauge.workflows.compare import compare
-    from pitchgauge.workflows.extract import extract
-    from pitchgauge.workflows.score import score
-    from pitchgauge.workflows.signals import analyze, write_signal
 
 __all__ = [
     "ExtractorError", "InputError", "MachineryError", "PitchgaugeError", "Track", "TrackOptions",
@@ -30,14 +30,14 @@ __all__ = [
 _MODULES = {
     "Track": "tracks.track",
     "TrackOptions": "tracks.options",
-    "analyze": "workflows.signals",
-    "check": "workflows.check",
-    "compare": "workflows.compare",
-    "extract": "workflows.extract",
+    "analyze": "measurements.compare.single_signal",
+    "check": "tools.check",
+    "compare": "measurements.compare.run",
+    "extract": "tools.extract",
     "read_track": "tracks.reader",
-    "score": "workflows.score",
-    "write_report": "report.comparison",
-    "write_signal": "workflows.signals",
+    "score": "measurements.score.run",
+    "write_report": "measurements.compare.report.page",
+    "write_signal": "measurements.compare.single_signal",
 }
 
 

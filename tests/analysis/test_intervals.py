@@ -3,7 +3,7 @@ import pytest
 from benchmarks.coverage import coverage
 from scipy import stats
 
-from pitchgauge.analysis.intervals import estimate, told_apart
+from pitchgauge.results.intervals import estimate, told_apart
 
 
 def test_the_interval_is_students():

@@ -4,11 +4,11 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.signal import freqz
 
-from pitchgauge.analysis.bounds import informed_estimate, sampled_truth
-from pitchgauge.analysis.indices import decibels, gain_variation_over_modulation, gain_variation_over_pitch
-from pitchgauge.analysis.measure import measure
-from pitchgauge.analysis.response import BIN_HZ, FREQUENCY_HZ, impulse_response
-from pitchgauge.signal.modulation import RATE, draw_modulation
+from pitchgauge.capricep.indices import decibels, gain_variation_over_modulation, gain_variation_over_pitch
+from pitchgauge.capricep.measurement import measure
+from pitchgauge.capricep.modulation import RATE, draw_modulation
+from pitchgauge.capricep.response import BIN_HZ, FREQUENCY_HZ, impulse_response
+from pitchgauge.measurements.compare.reference_tracks import informed_estimate, sampled_truth
 from pitchgauge.signal.vowel import synthesize
 from pitchgauge.suite.materials import load_materials
 from pitchgauge.suite.recipe import Recipe

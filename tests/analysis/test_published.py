@@ -3,9 +3,9 @@ import csv
 import numpy as np
 import pytest
 
-from pitchgauge.analysis.indices import decibels
-from pitchgauge.analysis.measure import measure
-from pitchgauge.signal.modulation import draw_modulation, modulation_from_units
+from pitchgauge.capricep.indices import decibels
+from pitchgauge.capricep.measurement import measure
+from pitchgauge.capricep.modulation import draw_modulation, modulation_from_units
 from pitchgauge.tracks.contract import parse_contract_csv
 from support.oracle import literal_curves
 from support.tracks import measure_system, smoothed, track_of

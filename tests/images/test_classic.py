@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from pitchgauge.analysis.measure import measure
-from pitchgauge.signal.modulation import draw_modulation
+from pitchgauge.capricep.measurement import measure
+from pitchgauge.capricep.modulation import draw_modulation
 from pitchgauge.signal.vowel import synthesize, voice
 from pitchgauge.suite.materials import load_materials
 from pitchgauge.suite.recipe import Recipe

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 
 import gauge_f0
 from gauge_f0 import _track
-from pitchgauge.analysis.measure import measure
+from pitchgauge.capricep.measurement import measure
+from pitchgauge.capricep.modulation import RATE, draw_modulation
 from pitchgauge.locations import IMAGES
-from pitchgauge.signal.modulation import RATE, draw_modulation
 from pitchgauge.signal.vowel import synthesize, voice
 from pitchgauge.suite.materials import load_materials
 from pitchgauge.suite.recipe import Condition, Recipe

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pitchgauge.analysis.measure import measure
-from pitchgauge.signal.modulation import modulation_from_units
+from pitchgauge.capricep.measurement import measure
+from pitchgauge.capricep.modulation import modulation_from_units
 from pitchgauge.signal.vowel import synthesize
 from pitchgauge.suite.materials import load_materials
 from pitchgauge.suite.recipe import Recipe

@@ -10,8 +10,8 @@ import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pitchgauge.analysis.measure import measure
-from pitchgauge.signal.modulation import draw_modulation
+from pitchgauge.capricep.measurement import measure
+from pitchgauge.capricep.modulation import draw_modulation
 from pitchgauge.signal.vowel import synthesize
 from pitchgauge.suite.materials import load_materials
 from pitchgauge.suite.recipe import Recipe

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from pitchgauge.capricep.modulation import RATE, draw_modulation
 from pitchgauge.extractors.manifest import Description
-from pitchgauge.results.bounds import INFORMED, truth_record
-from pitchgauge.results.folder import write_results
+from pitchgauge.measurements.compare.results.bounds import INFORMED, truth_record
+from pitchgauge.measurements.compare.results.folder import write_results
+from pitchgauge.measurements.compare.results.record import failure_record, measured_record
 from pitchgauge.results.lock import Lock, LockedExtractor, Machine, RunnerUsed
-from pitchgauge.results.record import failure_record, measured_record
-from pitchgauge.signal.modulation import RATE, draw_modulation
 from pitchgauge.tracks.track import Track
 
 MACHINE = Machine(

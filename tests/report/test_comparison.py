@@ -11,16 +11,16 @@ from moviepy.video.io import ffmpeg_writer
 
 from pitchgauge.errors import InputError, MachineryError
 from pitchgauge.extractors.manifest import Description
-from pitchgauge.report import maps
-from pitchgauge.report.comparison import write_report
-from pitchgauge.report.conditions import stops_along
-from pitchgauge.report.movie import write_movies
-from pitchgauge.report.study import Study
-from pitchgauge.report.style import figure_style
-from pitchgauge.report.table import tied_runs
-from pitchgauge.report.text import slug
-from pitchgauge.report.trends import values_along
-from pitchgauge.results.folder import read_results
+from pitchgauge.measurements.compare.report import maps
+from pitchgauge.measurements.compare.report.conditions import stops_along
+from pitchgauge.measurements.compare.report.movie import write_movies
+from pitchgauge.measurements.compare.report.page import write_report
+from pitchgauge.measurements.compare.report.study import Study
+from pitchgauge.measurements.compare.report.table import tied_runs
+from pitchgauge.measurements.compare.report.trends import values_along
+from pitchgauge.measurements.compare.results.folder import read_results
+from pitchgauge.pages.style import figure_style
+from pitchgauge.pages.text import slug
 from pitchgauge.suite.recipe import Condition
 from pitchgauge.suite.suite import Suite
 from report.synthetic import Smoother, write_folder

@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from pitchgauge.report.conditions import held_along, stops_along, sweeps
-from pitchgauge.report.labels import Label, label_points, place_boxes
-from pitchgauge.report.style import figure_style, legend_above, single_axes
-from pitchgauge.report.text import label_text, slug
+from pitchgauge.measurements.compare.report.conditions import held_along, stops_along, sweeps
+from pitchgauge.pages.labels import Label, label_points, place_boxes
+from pitchgauge.pages.style import figure_style, legend_above, single_axes
+from pitchgauge.pages.text import label_text, slug
 from pitchgauge.suite.recipe import Condition
 from pitchgauge.suite.suite import Suite
 

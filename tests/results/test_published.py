@@ -5,7 +5,7 @@ import re
 import pytest
 
 from pitchgauge.locations import IMAGES
-from pitchgauge.results.folder import read_results
+from pitchgauge.measurements.compare.results.folder import read_results
 from support.cli import succeed
 
 STANDARD = IMAGES.parent / "reports" / "published-standard"

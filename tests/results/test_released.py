@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pitchgauge.results.folder import read_results, write_results
-from pitchgauge.results.record import failure_record
+from pitchgauge.measurements.compare.results.folder import read_results, write_results
+from pitchgauge.measurements.compare.results.record import failure_record
 from support.cli import refused, succeed
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1"

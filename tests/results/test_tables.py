@@ -6,14 +6,14 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from pitchgauge.dispatch.locking import locked
+from pitchgauge.capricep.modulation import draw_modulation
+from pitchgauge.dispatch.lock_entries import locked
 from pitchgauge.extractors.catalog import outsiders
 from pitchgauge.files.tables import read_table, write_table
-from pitchgauge.results.folder import read_results, write_results
-from pitchgauge.results.front import on_front
+from pitchgauge.measurements.compare.results.folder import read_results, write_results
+from pitchgauge.measurements.compare.results.front import on_front
+from pitchgauge.measurements.compare.results.record import failure_record, measured_record
 from pitchgauge.results.lock import Lock, LockedExtractor
-from pitchgauge.results.record import failure_record, measured_record
-from pitchgauge.signal.modulation import draw_modulation
 from pitchgauge.suite.suite import Suite
 from support.tracks import smoothed, track_of
 

@@ -11,10 +11,10 @@ from scipy import fft
 from scipy.stats import wasserstein_distance
 from typer.testing import CliRunner
 
+from pitchgauge.capricep.units import unit_capricep
 from pitchgauge.cli import app
 from pitchgauge.errors import InputError
-from pitchgauge.signal.capricep import unit_capricep
-from pitchgauge.workflows.augment import augment
+from pitchgauge.tools.augment import augment
 
 RATE = 44100
 SPACING_HZ = 40

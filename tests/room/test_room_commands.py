@@ -12,10 +12,10 @@ from typer.testing import CliRunner
 
 from pitchgauge.cli import app
 from pitchgauge.errors import InputError
+from pitchgauge.measurements.room.run import analyze_room, write_room_signal
 from pitchgauge.signal.vowel import synthesize
 from pitchgauge.suite.materials import load_materials
 from pitchgauge.suite.reader import load_suite
-from pitchgauge.workflows.room import analyze_room, write_room_signal
 
 ECHO_S, ECHO_GAIN = 0.01, 0.4
 

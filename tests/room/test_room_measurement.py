@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from scipy import ndimage
 from scipy.signal import butter, firwin, freqz, oaconvolve, sosfilt
 
-from pitchgauge.analysis.room import measure_room
 from pitchgauge.arrays import Audio
 from pitchgauge.errors import InputError
+from pitchgauge.measurements.room.analysis import measure_room
+from pitchgauge.measurements.room.signal import room_signal
 from pitchgauge.signal.degrade import model_room
-from pitchgauge.signal.room import room_signal
 
 RATE = 16000
 SIGNAL = room_signal(RATE)

@@ -1,6 +1,6 @@
 import pytest
 
-from pitchgauge.workflows.scaffold import new_extractor
+from pitchgauge.tools.scaffold import new_extractor
 
 
 @pytest.fixture

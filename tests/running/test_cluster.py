@@ -11,10 +11,10 @@ import pytest
 from distributed import LocalCluster
 
 from pitchgauge.dispatch.cluster import cluster_at
-from pitchgauge.dispatch.jobs import plan
 from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.errors import MachineryError
 from pitchgauge.extractors.catalog import outsiders, select_one
+from pitchgauge.measurements.compare.jobs import plan
 from pitchgauge.signal.vowel import synthesize
 from pitchgauge.suite.materials import load_materials
 from pitchgauge.suite.suite import Suite
@@ -110,7 +110,7 @@ def test_a_worker_makes_a_signal_once_for_all_its_jobs(moody, tmp_path):
             host="127.0.0.1",
             dashboard_address="127.0.0.1:0",
         ) as local,
-        mock.patch("pitchgauge.dispatch.jobs.synthesize", wraps=synthesize) as made,
+        mock.patch("pitchgauge.measurements.compare.jobs.synthesize", wraps=synthesize) as made,
     ):
         options = ["--f0", "150,200", "--runner", "venv", "--no-movie", "--out", tmp_path]
         succeed("compare", "--extractors", moody, *options, "--scheduler", local.scheduler_address)

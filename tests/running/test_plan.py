@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pitchgauge.dispatch.jobs import plan
 from pitchgauge.extractors.catalog import bundled_extractors
+from pitchgauge.measurements.compare.jobs import plan
 from pitchgauge.suite.suite import Suite
 
 EVERY = list(bundled_extractors().values())

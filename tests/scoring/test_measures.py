@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pitchgauge.analysis.accuracy import scores, tally
-from pitchgauge.analysis.unreferenced import (
+from pitchgauge.measurements.score.accuracy import scores, tally
+from pitchgauge.measurements.score.unreferenced import (
     MODULATION_HZ,
     disagreements,
     modulation_power,

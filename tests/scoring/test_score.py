@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from pitchgauge.errors import InputError
-from pitchgauge.tracks.pairing import pair_by_list, pair_by_name
+from pitchgauge.recordings.pairing import pair_by_list, pair_by_name
 from support.cli import refused, rows, run, succeed
 
 NO_TIME_COLUMN = ["--f0-column", 1, "--frame-step", 0.01, "--first-time", 0.02]

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from scipy.signal import freqz, freqz_sos, welch
 
 from pitchgauge.arrays import Audio
+from pitchgauge.capricep.modulation import PERIOD, RATE, draw_modulation
+from pitchgauge.capricep.units import cascade_phase, unit_capricep
 from pitchgauge.signal import degrade
-from pitchgauge.signal.capricep import cascade_phase, unit_capricep
-from pitchgauge.signal.modulation import PERIOD, RATE, draw_modulation
 from pitchgauge.signal.vowel import synthesize, vocal_tract, voice
 from pitchgauge.suite.materials import Materials, load_materials
 from pitchgauge.suite.recipe import Condition, Recipe

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.signal import fftconvolve
 
-from pitchgauge.analysis.measure import measure
-from pitchgauge.signal.modulation import RATE, draw_modulation
+from pitchgauge.capricep.measurement import measure
+from pitchgauge.capricep.modulation import RATE, draw_modulation
 from pitchgauge.tracks.track import Track
 
 TARGET_HZ = 240

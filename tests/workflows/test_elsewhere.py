@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from pitchgauge.signal.modulation import draw_modulation
+from pitchgauge.capricep.modulation import draw_modulation
 from pitchgauge.tracks.contract import format_contract_csv
 from support.cli import refused, rows, run, succeed
 from support.tracks import smoothed, track_of

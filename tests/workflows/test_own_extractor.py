@@ -9,10 +9,10 @@ import pytest
 import soundfile
 
 import pitchgauge
-from pitchgauge.analysis import conformance
 from pitchgauge.extractors.catalog import select_one
-from pitchgauge.signal import probes
 from pitchgauge.suite.materials import load_materials
+from pitchgauge.tools import check_signals as probes
+from pitchgauge.tools import conformance
 from pitchgauge.tracks.track import Track
 from support.cli import refused, rows, succeed
 

@@ -8,9 +8,14 @@ import sys
 
 import typer
 
-from pitchgauge.cli import comparing, extractors, recording_chain, reproducing, scoring, signals
+from pitchgauge.cli import reproducing
 from pitchgauge.errors import ExtractorError, InputError, MachineryError
+from pitchgauge.measurements.compare import command as comparing
+from pitchgauge.measurements.compare import exchange_command as signals
+from pitchgauge.measurements.room import command as recording_chain
+from pitchgauge.measurements.score import command as scoring
 from pitchgauge.terminal import say
+from pitchgauge.tools import extractor_commands as extractors
 from pitchgauge.version import __version__
 
 _RERUN = "Finished tracks are kept: run the same command again to go on."

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option, Typer
 
-from pitchgauge.cli import options
+from pitchgauge import command_options as options
 from pitchgauge.terminal import print_table, printable, say
 
 if TYPE_CHECKING:
-    from pitchgauge.results.differences import Difference
+    from pitchgauge.measurements.compare.results.differences import Difference
 
 _PANEL = "Reproducing"
 _MOST_LISTED = 40
@@ -39,7 +39,7 @@ def verify(
     """Rebuild, rerun and compare with a results folder. Exit status 1 if it differs."""
     from pitchgauge.dispatch.options import RunOptions
     from pitchgauge.extractors.catalog import outsiders
-    from pitchgauge.workflows.verify import verify
+    from pitchgauge.measurements.compare.verify import verify
 
     others = outsiders(options.assignments("--image", image), options.assignments("--command", command))
     run = RunOptions(runner, jobs, timeout, memory_gb)
@@ -61,7 +61,7 @@ def diff(
     after: Annotated[Path, Argument(metavar="B", help="Another.")],
 ) -> None:
     """Show what changed between two results folders, on the signals that they share."""
-    from pitchgauge.workflows.diff import diff
+    from pitchgauge.measurements.compare.diff import diff
 
     changes = diff(before, after)
     _list("What the extractors are made of", changes.recipes, ("A", "B"))
@@ -115,7 +115,7 @@ def build(
 ) -> None:
     """Build the extractors' images ahead of time. The other commands build what they need."""
     from pitchgauge.dispatch.options import RunOptions
-    from pitchgauge.workflows.images import build
+    from pitchgauge.tools.images import build
 
     build(extractors, RunOptions(runner, jobs))
 
@@ -125,7 +125,7 @@ def save(
     folder: options.ResultsFolder, out: Annotated[Path, Option("--out", "-o", help="The tar file.")]
 ) -> None:
     """Save the images that a results folder was measured with."""
-    from pitchgauge.workflows.images import save
+    from pitchgauge.tools.images import save
 
     say(f"Saved {save(folder, out)} images. Read their extractors' licences before you pass the archive on.")
     print(out)
@@ -134,7 +134,7 @@ def save(
 @images.command()
 def load(archive: Annotated[Path, Argument(help="What `images save` wrote.")]) -> None:
     """Load saved images, so that `verify` and `compare` need not build them."""
-    from pitchgauge.workflows.images import load
+    from pitchgauge.tools.images import load
 
     print(printable("\n".join(load(archive))))
 

@@ -8,14 +8,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from pitchgauge.dispatch.jobs import Finding, Job, SignalStore, run_job
-from pitchgauge.dispatch.locking import locked, runner_used
+from pitchgauge.dispatch.lock_entries import locked, runner_used
 from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.dispatch.session import Session
 from pitchgauge.errors import InputError, MachineryError, PitchgaugeError
 from pitchgauge.extractors.extractor import Extractor, Image
+from pitchgauge.measurements.compare.jobs import Finding, Job, SignalStore, run_job
 from pitchgauge.results.lock import LockedExtractor, RunnerUsed
-from pitchgauge.runners.engine import connect, inspect_image
+from pitchgauge.runners.docker.engine import connect, inspect_image
 from pitchgauge.suite.materials import Materials
 from pitchgauge.terminal import say
 from pitchgauge.version import __version__

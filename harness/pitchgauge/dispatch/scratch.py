@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 
 from pitchgauge.errors import MachineryError
 from pitchgauge.locations import track_cache
-from pitchgauge.runners.engine import connect, remove_containers
+from pitchgauge.runners.docker.engine import connect, remove_containers
 from pitchgauge.runners.host import PROCESS_NOTE, end_noted_process
 
 _ALIVE = "alive.lock"

@@ -20,11 +20,11 @@ from pitchgauge.extractors.extractor import Command, Extractor, Image
 from pitchgauge.extractors.folder import ImageFolder
 from pitchgauge.extractors.manifest import Check
 from pitchgauge.files.audio import wav_bytes
-from pitchgauge.runners.container import container_program
-from pitchgauge.runners.engine import Engine, connect, inspect_image
+from pitchgauge.runners.docker.container import container_program
+from pitchgauge.runners.docker.engine import Engine, connect, inspect_image
+from pitchgauge.runners.docker.images import ensure_image
 from pitchgauge.runners.environments import environment_program
 from pitchgauge.runners.host import command_program
-from pitchgauge.runners.images import ensure_image
 from pitchgauge.runners.program import DEFAULT_MEMORY_GB, BuildError, Program
 from pitchgauge.runners.supervise import Outcome, Supervisor
 from pitchgauge.terminal import printable, say

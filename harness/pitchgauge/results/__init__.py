@@ -1,1 +1,1 @@
-"""The results folder: its tables and lock, and the summary that follows from them."""
+"""What every results folder shares: lock entries, indices, intervals and differences."""

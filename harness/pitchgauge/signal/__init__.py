@@ -1,1 +1,1 @@
-"""Test signals, as pure functions of a recipe."""
+"""The test vowel and what degrades it, as pure functions of a recipe."""

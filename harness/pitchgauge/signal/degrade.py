@@ -5,8 +5,8 @@ from scipy import fft
 from scipy.signal import butter, oaconvolve, resample_poly, sosfiltfilt
 
 from pitchgauge.arrays import Audio, Floats
+from pitchgauge.capricep.units import unit_capricep
 from pitchgauge.errors import InputError
-from pitchgauge.signal.capricep import unit_capricep
 
 _TELEPHONE_HZ = (300, 3400)
 _PINK_FROM_HZ = 20

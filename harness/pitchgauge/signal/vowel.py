@@ -5,9 +5,9 @@ from scipy import fft, linalg
 from scipy.signal import freqz, sosfilt, welch
 
 from pitchgauge.arrays import Audio, Floats
+from pitchgauge.capricep.modulation import RATE, Modulation, draw_modulation
 from pitchgauge.signal import degrade
-from pitchgauge.signal.modulation import RATE, Modulation, draw_modulation
-from pitchgauge.signal.streams import Stream, random_stream
+from pitchgauge.streams import Stream, random_stream
 from pitchgauge.suite.materials import Materials, Vowel
 from pitchgauge.suite.recipe import Recipe
 

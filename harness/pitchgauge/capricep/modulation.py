@@ -1,0 +1,73 @@
+"""The known modulation of f0: three trains of unit-CAPRICEPs, smoothed, with unit standard deviation."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft
+from scipy.signal import oaconvolve
+
+from pitchgauge.arrays import Floats
+from pitchgauge.capricep.units import periodic_mixture, unit_capricep, wrap_centred
+from pitchgauge.streams import Stream, random_stream
+from pitchgauge.suite.recipe import Method
+
+RATE = 44100
+INTERVAL = 16384  # samples from one placement of a unit to the next
+PERIOD = 4 * INTERVAL
+PERIODS_USED = 7
+POLARITIES = np.array([[1.0, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1]])
+
+_UNIT_DURATION_S = 0.4
+_GAUSSIAN = np.exp(-((6 * np.linspace(-1, 1, 4096)) ** 2))
+_MARGIN = RATE // 2
+_PUBLISHED_LENGTH = 20 * RATE + 1
+_PUBLISHED_PLACEMENTS = 36
+_PUBLISHED_FIRST_PERIOD = 3  # periods 3 to 9 are those that repeat to within −150 dB
+
+
+@dataclass(frozen=True, eq=False)
+class Modulation:
+    method: Method
+    units: Floats
+    samples: Floats  # at RATE
+    start: int  # the first sample of the periods that are analysed
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / RATE
+
+    @property
+    def analysed_s(self) -> tuple[float, float]:
+        return self.start / RATE, (self.start + PERIODS_USED * PERIOD) / RATE
+
+    def f0_hz(self, target_hz: float, depth_cents: float) -> Floats:
+        return target_hz * np.exp2(self.samples * (depth_cents / 1200))
+
+
+@lru_cache(maxsize=4)
+def draw_modulation(method: Method, seed: int, draw: int) -> Modulation:
+    random = random_stream(Stream.UNITS, seed, draw)
+    units = [unit_capricep(random, duration_s=_UNIT_DURATION_S, rate=RATE) for _ in POLARITIES]
+    return modulation_from_units(method, np.array(units))
+
+
+def modulation_from_units(method: Method, units: Floats) -> Modulation:
+    if method == "published":
+        return Modulation(method, units, _published(units), _PUBLISHED_FIRST_PERIOD * PERIOD)
+    return Modulation(method, units, _periodic(units), _MARGIN)
+
+
+def _published(units: Floats) -> Floats:
+    length = units.shape[1]
+    mixture = np.zeros(_PUBLISHED_LENGTH)
+    for placement in range(_PUBLISHED_PLACEMENTS):
+        mixture[placement * INTERVAL :][:length] += POLARITIES[:, placement % 4] @ units
+    smoothed = oaconvolve(mixture, _GAUSSIAN)[:_PUBLISHED_LENGTH]
+    return smoothed / smoothed[length : 2 * length].std(ddof=1)
+
+
+def _periodic(units: Floats) -> Floats:
+    mixture = periodic_mixture(units, POLARITIES, INTERVAL)
+    period = fft.irfft(fft.rfft(mixture) * fft.rfft(wrap_centred(_GAUSSIAN, PERIOD)))
+    return (period / period.std())[np.arange(-_MARGIN, PERIODS_USED * PERIOD + _MARGIN) % PERIOD]

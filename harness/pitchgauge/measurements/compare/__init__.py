@@ -1,0 +1,1 @@
+"""The modulation response of extractors on the synthetic vowel."""

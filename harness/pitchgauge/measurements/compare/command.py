@@ -1,0 +1,141 @@
+"""Commands that end in a comparison's report."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option, Typer
+
+from pitchgauge import command_options as options
+from pitchgauge.terminal import figure, print_table, say
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+commands = Typer()
+_PANEL = "Comparing"
+_SHOWN = {
+    "bandwidth_hz": "bandwidth Hz",
+    "snr_db": "SNR dB",
+    "total_distortion_db": "distortion dB",
+    "latency_ms": "latency ms",
+}
+
+
+@commands.command(rich_help_panel=_PANEL)
+def compare(
+    suite: options.SuiteName = "quick",
+    extractors: options.Extractors = None,
+    image: options.Images = None,
+    command: options.Commands = None,
+    tracks: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=FOLDER", help="Tracks of the WAVs that `export` wrote. Repeatable."),
+    ] = None,
+    f0: options.Pitches = None,
+    method: options.Method = None,
+    seed: options.Seed = None,
+    draws: options.Draws = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    no_movie: options.NoMovie = False,
+    movie_axis: options.MovieAxis = None,
+    runner: options.Runner = "auto",
+    jobs: options.Jobs = None,
+    timeout: options.Timeout = None,
+    memory_gb: options.Memory = None,
+    scheduler: options.Scheduler = None,
+    time_column: options.TimeColumn = None,
+    f0_column: options.F0Column = None,
+    time_unit: options.TimeUnit = None,
+    frame_step: options.FrameStep = None,
+    first_time: options.FirstTime = None,
+) -> None:
+    """Measure extractors on a suite and write the report.
+
+    Given without --extractors, only those of --image, --command and --tracks are measured.
+    """
+    import pitchgauge
+
+    folder = pitchgauge.compare(
+        suite, extractors=extractors, images=options.assignments("--image", image),
+        commands=options.assignments("--command", command), tracks=options.assignments("--tracks", tracks),
+        track_options=pitchgauge.TrackOptions(time_column, f0_column, time_unit, frame_step, first_time),
+        f0_hz=options.pitches(f0), method=method, seed=seed, draws=draws, out=out, overwrite=overwrite,
+        movie=not no_movie, movie_axis=movie_axis, runner=runner, jobs=jobs, timeout=timeout,
+        memory_gb=memory_gb, scheduler=scheduler,
+    )  # fmt: skip
+    _conclude(folder)
+
+
+@commands.command(rich_help_panel=_PANEL)
+def tune(
+    extractor: Annotated[str, Argument(help="A name or a folder.")],
+    grid: Annotated[list[str], Option("--set", metavar="KEY=A,B,C", help="The values to try. Repeatable.")],
+    suite: Annotated[str, Option(help="A bundled suite or a TOML file.")] = "quick",
+    f0: options.Pitches = None,
+    method: options.Method = None,
+    seed: options.Seed = None,
+    draws: options.Draws = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    no_movie: options.NoMovie = False,
+    runner: options.Runner = "auto",
+    jobs: options.Jobs = None,
+    timeout: options.Timeout = None,
+    memory_gb: options.Memory = None,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Run a grid of one extractor's settings, and show the front of bandwidth and SNR."""
+    import pitchgauge
+
+    lists = options.assignments("--set", grid)
+    folder = pitchgauge.compare(
+        suite, extractors=[extractor],
+        grid={key: [value.strip() for value in text.split(",")] for key, text in lists.items()},
+        f0_hz=options.pitches(f0), method=method, seed=seed, draws=draws, out=out, overwrite=overwrite,
+        movie=not no_movie, runner=runner, jobs=jobs, timeout=timeout, memory_gb=memory_gb,
+        scheduler=scheduler,
+    )  # fmt: skip
+    _conclude(folder, front=True)
+
+
+@commands.command(rich_help_panel=_PANEL)
+def report(
+    folder: options.ResultsFolder, no_movie: options.NoMovie = False, movie_axis: options.MovieAxis = None
+) -> None:
+    """Draw the report again, from the results alone."""
+    import pitchgauge
+
+    print(pitchgauge.write_report(folder, movie=not no_movie, movie_axis=movie_axis).resolve())
+
+
+def _conclude(folder: Path, *, front: bool = False) -> None:
+    """Print the summary, each extractor's first failure, and last of all the report's path."""
+    from pitchgauge.measurements.compare.results.folder import read_results
+    from pitchgauge.measurements.compare.results.front import on_front
+
+    results = read_results(folder)
+    summary = results.summary.sort_values("bandwidth_hz", ascending=False)
+    rows = [
+        [row["extractor"], *(figure(row[name]) for name in _SHOWN), _measured(row)]
+        for _, row in summary.iterrows()
+    ]
+    header = ["extractor", *_SHOWN.values(), "measured"]
+    if front:
+        header.append("on the front")
+        rows = [[*row, "yes" if best else "no"] for row, best in zip(rows, on_front(summary), strict=True)]
+    print_table(header, rows, numeric=range(1, 6))
+
+    failures = results.measurements[results.measurements["status"].isin(["failed", "timeout"])]
+    for name, group in failures.groupby("extractor", sort=False):
+        first = group.iloc[0]
+        say(
+            f"{name} failed on {len(group)} of {results.lock.suite.signal_count} signals. "
+            f"At {first['f0_hz']:g} Hz: {first['message']}"
+        )
+    print((folder / "index.html").resolve())
+    raise Exit(1 if len(failures) else 0)
+
+
+def _measured(row: "pd.Series[float]") -> str:
+    return f"{row['ok']}/{row[['ok', 'unmeasurable', 'failed', 'timeout']].sum()}"

@@ -1,0 +1,94 @@
+"""A suite's WAVs go out to a folder, and tracks that were made from them elsewhere come back."""
+
+import hashlib
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from pitchgauge.errors import InputError
+from pitchgauge.extractors.extractor import TrackFolder
+from pitchgauge.files.tables import write_table
+from pitchgauge.measurements.compare.jobs import Job, TrackFinding
+from pitchgauge.measurements.compare.results.record import failure_record, measured_record
+from pitchgauge.measurements.compare.single_signal import write_wav_and_recipe
+from pitchgauge.suite.materials import load_materials
+from pitchgauge.suite.reader import load_suite
+from pitchgauge.suite.recipe import Method, Recipe
+from pitchgauge.suite.suite import Suite
+from pitchgauge.terminal import progress
+from pitchgauge.tracks.options import TrackOptions
+from pitchgauge.tracks.reader import TRACK_SUFFIXES, read_track
+
+_SIGNAL_NAME = re.compile(r"signal[-_ ]([0-9a-f]{10})", re.IGNORECASE)  # Praat turns the hyphen into _
+
+
+def _token(recipe: Recipe) -> str:
+    """Stands for the recipe and hides its pitch. Without defaults, so a new condition renames nothing."""
+    return hashlib.sha256(recipe.model_dump_json(exclude_defaults=True).encode()).hexdigest()[:10]
+
+
+def export(
+    suite: str | Path,
+    out: str | Path,
+    *,
+    f0_hz: Sequence[float] | None = None,
+    method: Method | None = None,
+    seed: int | None = None,
+    draws: int | None = None,
+) -> Path:
+    """Write a suite's WAVs, each with its recipe, and signals.csv, which lists them."""
+    request = load_suite(suite, f0_hz=f0_hz, method=method, seed=seed, draws=draws)
+    materials, folder, rows = load_materials(request.files), Path(out), []
+    with progress("Writing", count=request.suite.signal_count, work=request.suite.signal_count) as advance:
+        for recipe in request.suite.recipes():
+            name = f"signal-{_token(recipe)}.wav"
+            write_wav_and_recipe(folder / name, recipe, materials)
+            rows.append({"file": name} | recipe.columns())
+            advance(1)
+    write_table(pd.DataFrame(rows), folder / "signals.csv")
+    return folder
+
+
+def find_tracks(source: TrackFolder, suite: Suite) -> dict[str, list[Path]]:
+    """The files of each signal. A track belongs to the WAV whose name is within its own."""
+    if not source.path.is_dir():
+        raise InputError(f"{source.path} is not a folder; --tracks takes NAME=FOLDER")
+    found: dict[str, list[Path]] = {}
+    for path in sorted(source.path.rglob("*")):
+        is_track = path.suffix.lower() in TRACK_SUFFIXES and not path.name.startswith((".", "~$"))
+        if is_track and (match := _SIGNAL_NAME.search(path.name)):
+            found.setdefault(match[1].lower(), []).append(path)
+    if not any(_token(recipe) in found for recipe in suite.recipes()):
+        cause = (
+            "Its tracks are of other signals: give the same suite and options as to `pitchgauge export`."
+            if found
+            else "Keep the name of each WAV, such as signal-3fa2c1d9e0, in the name of its track."
+        )
+        raise InputError(f"{source.path} has no track of the suite {suite.name}. {cause}")
+    return found
+
+
+def import_job(
+    job: Job, found: dict[str, list[Path]], options: TrackOptions | None
+) -> Iterator[TrackFinding]:
+    """A track that is missing, unreadable or of another signal costs only its own row."""
+    assert job.extractor
+    name = job.extractor.name
+    for number, recipe in job.signals.items():
+        paths = found.get(_token(recipe), [])
+        try:
+            if len(paths) != 1:
+                raise InputError(
+                    f"{'several tracks' if paths else 'no track'} for signal-{_token(recipe)}.wav"
+                )
+            track = read_track(paths[0], options)
+            record = measured_record(
+                name, recipe, track, with_traces=number == job.featured, made_elsewhere=True
+            )
+        except InputError as error:
+            message = str(error).replace(str(paths[0]), paths[0].name) if paths else str(error)
+            names = ", ".join(path.name for path in paths if path.name not in message)
+            record = failure_record(name, recipe, "failed", f"{names}: {message}" if names else message)
+        yield TrackFinding(number, record, job.cpu_s_each)

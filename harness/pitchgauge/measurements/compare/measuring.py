@@ -1,0 +1,127 @@
+"""Measures extractors on a suite, here or on a cluster. Nothing is written but the cache."""
+
+import hashlib
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from pathlib import Path
+
+from pitchgauge.dispatch.cluster import cluster_at
+from pitchgauge.dispatch.lock_entries import locked, runner_used
+from pitchgauge.dispatch.options import RunOptions
+from pitchgauge.dispatch.session import Session
+from pitchgauge.extractors.extractor import Extractor, TrackFolder
+from pitchgauge.measurements.compare.exchange import find_tracks, import_job
+from pitchgauge.measurements.compare.jobs import (
+    Finding,
+    Job,
+    SignalFinding,
+    SignalStore,
+    TrackFinding,
+    plan,
+    run_job,
+)
+from pitchgauge.measurements.compare.results.bounds import INFORMED, frame_step_bound, truth_record
+from pitchgauge.measurements.compare.results.folder import Records, tabulate
+from pitchgauge.measurements.compare.results.record import Record
+from pitchgauge.results.lock import Lock
+from pitchgauge.suite.materials import load_materials
+from pitchgauge.suite.recipe import Condition
+from pitchgauge.suite.suite import Suite, refuse_too_many
+from pitchgauge.terminal import progress
+from pitchgauge.tracks.options import TrackOptions
+from pitchgauge.version import __version__
+
+
+@dataclass(frozen=True)
+class Measured:
+    lock: Lock
+    records: Records
+    informed: Records
+
+
+def measure_suite(
+    suite: Suite,
+    files: Mapping[str, Path],
+    extractors: Sequence[Extractor],
+    options: RunOptions,
+    *,
+    scheduler: str | None = None,
+    track_options: TrackOptions | None = None,
+) -> Measured:
+    refuse_too_many(suite.signal_count * len(extractors))
+    materials = load_materials(files)
+    imported = {
+        each.name: find_tracks(each.source, suite)
+        for each in extractors
+        if isinstance(each.source, TrackFolder)
+    }
+    jobs = list(plan(suite, extractors, None if scheduler else options.workers))
+    runs = [job for job in jobs if not (job.extractor and job.extractor.name in imported)]
+    imports = [
+        partial(import_job, job, imported[job.extractor.name], track_options)
+        for job in jobs
+        if job.extractor and job.extractor.name in imported
+    ]
+    with Session(options) as session:
+        if scheduler:
+            with cluster_at(scheduler, options, extractors) as cluster:
+                findings = _collect(
+                    jobs, itertools.chain(session.in_parallel(imports), cluster.run(runs, materials))
+                )
+            runners, described = cluster.runners or [runner_used(session)], list(cluster.extractors.values())
+        else:
+            session.prepare(extractors)
+            store = SignalStore(materials)
+            local = [partial(run_job, job, session, store) for job in runs]
+            findings = _collect(jobs, session.in_parallel([*imports, *local]))
+            runners, described = [runner_used(session)], [locked(each, session) for each in extractors]
+
+    of_signals = sorted(
+        (each for each in findings if isinstance(each, SignalFinding)), key=lambda each: each.signal
+    )
+    of_tracks = (each for each in findings if isinstance(each, TrackFinding))
+    records = {(each.record.row["extractor"], each.signal): each.record for each in of_tracks}
+    lock = Lock(
+        harness_version=__version__,
+        suite=suite,
+        runners=runners,
+        extractors=described,
+        files={name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in files.items()},
+        signal_hashes=[each.wav_sha256 for each in of_signals],
+    )
+    in_order = itertools.product((extractor.name for extractor in extractors), range(suite.signal_count))
+    informed = {(INFORMED, each.signal): each.informed for each in of_signals}
+    return Measured(lock, {key: records[key] for key in in_order}, informed)
+
+
+def _collect(jobs: Sequence[Job], findings: Iterable[Finding]) -> list[Finding]:
+    count = sum(len(job.signals) for job in jobs if job.extractor)
+    work = sum(job.cpu_s for job in jobs if job.extractor)
+    collected = []
+    with progress("Measuring", count=count, work=work) as advance:
+        for finding in findings:
+            collected.append(finding)
+            if isinstance(finding, TrackFinding):
+                advance(finding.work, finding.spared)
+    return collected
+
+
+def all_bounds(measured: Measured) -> Records:
+    """Add the true f0, straight through and at each extractor's frame step, at the featured pitch."""
+    suite = measured.lock.suite
+    steps = tabulate(measured.lock, measured.records, {}).by_condition["frame_step_ms"].dropna()
+    steps_ms = [None, *{frame_step_bound(step): float(step) for step in sorted(steps)}.values()]
+    truth = cache(truth_record)  # of all the conditions, only the depth changes the true f0
+    bounds: dict[tuple[str, int], Record] = dict(measured.informed)
+    for number, recipe in enumerate(suite.recipes()):
+        if recipe.f0_hz == suite.featured_hz:
+            plain = recipe.model_copy(
+                update={"condition": Condition(depth_cents=recipe.condition.depth_cents)}
+            )
+            for record in (truth(plain, step_ms) for step_ms in steps_ms):
+                bounds[record.row["extractor"], number] = replace(
+                    record, row=record.row | recipe.condition.model_dump()
+                )
+    return bounds

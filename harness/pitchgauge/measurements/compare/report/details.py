@@ -1,0 +1,160 @@
+"""The figures of one extractor, in the first draw and condition."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from pitchgauge.arrays import Floats
+from pitchgauge.measurements.compare.report import curves
+from pitchgauge.measurements.compare.report.conditions import value_text
+from pitchgauge.measurements.compare.report.study import Entrant, Study
+from pitchgauge.measurements.compare.results.record import CURVE_HZ
+from pitchgauge.pages.style import (
+    BLUE,
+    FAINT,
+    MUTED,
+    SavedFigure,
+    legend_above,
+    plain_log_ticks,
+    save_figure,
+    single_axes,
+)
+from pitchgauge.pages.text import label_text
+from pitchgauge.suite.suite import PITCH_AXIS
+
+_SIZE_IN = (4.5, 2.9)
+_TOP_IN = 0.42
+_REFERENCE = {"color": "#a9b2bf", "linewidth": 1.6}
+_GAIN_LIMITS_DB = (-24, 3)
+_HEAT_MAP_COLUMNS = 400
+_MOST_DOTTED_FRAMES = 130
+
+
+def draw_details(study: Study, entrant: Entrant, folder: Path) -> dict[str, SavedFigure]:
+    """By kind. A figure that would be empty is left out."""
+    figures = ((kind, draw(study, entrant)) for kind, draw in DETAILS.items())
+    return {
+        kind: save_figure(figure, folder, f"{kind}-{entrant.slug}", outlines=False)
+        for kind, figure in figures
+        if figure
+    }
+
+
+def _curves(study: Study, entrant: Entrant) -> Figure | None:
+    if (entrant.name, study.signal()) not in study.results.curves:
+        return None
+    figure, axes = single_axes(_SIZE_IN[0], 3.6, top_in=0.72)
+    curves.CurvePanel(axes, study, entrant, detailed=True).show(study.signal())
+    axes.set(xlabel=curves.FREQUENCY_LABEL, ylabel=curves.LEVEL_LABEL)
+    legend_above(axes, curves.legend_entries(), columns=3)
+    return _titled(figure, axes, entrant, study.suite.featured_hz)
+
+
+def _gain(study: Study, entrant: Entrant) -> Figure | None:
+    f0_hz = np.array(study.suite.f0_hz)
+    signals = [study.signal(pitch=pitch) for pitch in range(len(f0_hz))]
+    measured = [study.results.curves.get((entrant.name, signal)) for signal in signals]
+    if all(each is None for each in measured):
+        return None
+    gain_db = np.array([np.full(len(CURVE_HZ), np.nan) if each is None else each[0] for each in measured])
+    middles_hz = np.sqrt(f0_hz[1:] * f0_hz[:-1])
+    ends_hz = f0_hz[[0, -1]] ** 2 / middles_hz[[0, -1]] if len(f0_hz) > 1 else f0_hz * [0.97, 1.03]
+
+    figure, axes = single_axes(*_SIZE_IN, top_in=_TOP_IN, right_in=0.68)
+    # A small image, resampled to the log axes, is a tenth the size of a mesh and needs no rendering.
+    columns = _cells(curves.FREQUENCY_LIMITS_HZ, _HEAT_MAP_COLUMNS, (CURVE_HZ[1:] + CURVE_HZ[:-1]) / 2)
+    rows = _cells(ends_hz, max(2 * len(f0_hz), 200), middles_hz)
+    image = axes.imshow(
+        gain_db[np.ix_(rows, columns)],
+        cmap=colormaps["viridis"].resampled(54).with_extremes(bad=FAINT),
+        clim=_GAIN_LIMITS_DB,
+        interpolation="none",
+        origin="lower",
+        aspect="auto",
+        extent=(0, 1, 0, 1),
+        transform=axes.transAxes,
+    )
+    curves.frequency_axis(axes)
+    axes.set(yscale="log", ylim=ends_hz, xlabel=curves.FREQUENCY_LABEL, ylabel="Pitch (Hz)")
+    plain_log_ticks(axes.yaxis)
+    if len(f0_hz) <= 8:
+        axes.set_yticks(f0_hz, [value_text(PITCH_AXIS, each, unit=False) for each in f0_hz])
+    axes.grid(False)
+    axes.tick_params(length=2.5, width=0.6)
+    bandwidth_hz = entrant.rows.loc[signals, "bandwidth_hz"].to_numpy()
+    edges_hz = np.repeat([ends_hz[0], *middles_hz, ends_hz[1]], 2)[1:-1]
+    (line,) = axes.plot(np.repeat(bandwidth_hz, 2), edges_hz, **curves.MARK_LINES["bandwidth"])
+    legend_above(axes, [(line, "bandwidth")], columns=1)
+    box = axes.get_position()
+    scale = figure.add_axes((box.x1 + 0.02, box.y0, 0.022, box.height))
+    figure.colorbar(image, scale, label="Gain (dB)", ticks=[-24, -18, -12, -6, 0]).outline.set_visible(False)
+    return _titled(figure, axes, entrant)
+
+
+def _cells(limits: tuple[int, int] | Floats, count: int, edges: Floats) -> list[int]:
+    """Which cell each of `count` equal steps of a log axis lies in."""
+    return np.searchsorted(edges, np.geomspace(limits[0], limits[1], 2 * count + 1)[1::2]).tolist()
+
+
+def _track(study: Study, entrant: Entrant) -> Figure | None:
+    true_s, true_hz = _trace(study, entrant, "true_f0")
+    time_s, f0_hz = _trace(study, entrant, "track")
+    if len(true_s) == 0:
+        return None
+    figure, axes = single_axes(*_SIZE_IN, top_in=_TOP_IN)
+    (truth,) = axes.plot(true_s, true_hz, **_REFERENCE)  # type: ignore[arg-type]
+    marker = "o" if len(time_s) <= _MOST_DOTTED_FRAMES else ""
+    (track,) = axes.plot(time_s, np.where(f0_hz > 0, f0_hz, np.nan), BLUE, marker=marker, ms=1.8, lw=0.9)
+    margin_hz = 0.2 * np.ptp(true_hz)
+    low_hz, high_hz = true_hz.min() - margin_hz, true_hz.max() + margin_hz
+    inside = (f0_hz >= low_hz) & (f0_hz <= high_hz)
+    if 2 * inside.sum() < (f0_hz > 0).sum():  # mostly elsewhere, as in the wrong octave: show where
+        low_hz, high_hz = min(low_hz, 0.95 * f0_hz[f0_hz > 0].min()), max(high_hz, 1.05 * f0_hz.max())
+    axes.set(xlim=true_s[[0, -1]], ylim=(low_hz, high_hz), xlabel="Time (s)", ylabel="f0 (Hz)")
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    name = "its track" if (f0_hz > 0).any() else "its track (unvoiced here)"
+    legend_above(axes, [(track, name), (truth, "true f0")], columns=2)
+    return _titled(figure, axes, entrant, study.suite.featured_hz)
+
+
+def _pulse(study: Study, entrant: Entrant) -> Figure | None:
+    time_s, pulse = _trace(study, entrant, "pulse")
+    response_s, response = _trace(study, entrant, "response")
+    if len(response) == 0:
+        return None
+    figure, axes = single_axes(*_SIZE_IN, top_in=_TOP_IN)
+    (given,) = axes.plot(1000 * time_s, pulse, **_REFERENCE)  # type: ignore[arg-type]
+    (answer,) = axes.plot(1000 * response_s, response, BLUE)
+    axes.set(
+        xlim=1000 * time_s[[0, -1]], xlabel="Time from the pulse (ms)", ylabel="Relative to the pulse's peak"
+    )
+    legend_above(axes, [(answer, "its response"), (given, "pulse of f0")], columns=2)
+    return _titled(figure, axes, entrant, study.suite.featured_hz)
+
+
+def _trace(study: Study, entrant: Entrant, trace: str) -> Floats:
+    traces = study.results.traces
+    chosen = (traces["extractor"] == entrant.name) & (traces["trace"] == trace)
+    return traces.loc[chosen & (traces["signal"] == study.signal()), ["time_s", "value"]].to_numpy().T
+
+
+def _titled(figure: Figure, axes: Axes, entrant: Entrant, f0_hz: float | None = None) -> Figure:
+    top = 1 - 0.05 / figure.get_figheight()
+    box = axes.get_position()
+    figure.text(box.x0, top, label_text(entrant.name, 44), va="top", weight="bold")
+    if f0_hz:
+        figure.text(box.x1, top, value_text(PITCH_AXIS, f0_hz), va="top", ha="right", color=MUTED)
+    return figure
+
+
+DETAILS: dict[str, Callable[[Study, Entrant], Figure | None]] = {
+    "curves": _curves,
+    "gain": _gain,
+    "track": _track,
+    "pulse": _pulse,
+}

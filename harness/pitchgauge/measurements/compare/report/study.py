@@ -1,0 +1,97 @@
+"""A results folder, arranged as the report looks things up."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pitchgauge.arrays import Floats
+from pitchgauge.measurements.compare.results.bounds import INFORMED, TRUTH, frame_step_bound
+from pitchgauge.measurements.compare.results.folder import Results
+from pitchgauge.measurements.compare.results.front import on_front
+from pitchgauge.pages.text import label_text, slug
+from pitchgauge.results.lock import LockedExtractor
+
+_WITHOUT_STANDING = {"image": "user's image", "command": "user's command", "tracks": "imported tracks"}
+
+
+@dataclass(frozen=True, eq=False)
+class Entrant:
+    """One extractor of the comparison."""
+
+    locked: LockedExtractor
+    summary: dict[str, Any]  # its row of summary.csv
+    rows: pd.DataFrame  # its measurements, indexed by signal number
+    short_name: str  # for a figure that shows several
+    on_front: bool
+
+    @property
+    def name(self) -> str:
+        return self.locked.name
+
+    @property
+    def slug(self) -> str:
+        return slug(self.name)
+
+    @property
+    def anchor(self) -> str:
+        return f"extractor-{self.slug}"
+
+    @property
+    def standing(self) -> str:
+        return self.locked.description.standing or _WITHOUT_STANDING.get(self.locked.source, "not stated")
+
+    @property
+    def partly_measured(self) -> bool:
+        return any(self.summary[status] for status in ("unmeasurable", "failed", "timeout"))
+
+    @property
+    def bounds(self) -> tuple[str, str, str]:
+        """The names of its bounds. A folder need not hold them all."""
+        return TRUTH, frame_step_bound(self.summary["frame_step_ms"]), INFORMED
+
+
+class Study:
+    def __init__(self, results: Results) -> None:
+        self.results = results
+        self.lock = results.lock
+        self.suite = results.lock.suite
+        self.featured_pitch = self.suite.f0_hz.index(self.suite.featured_hz)
+
+        summary = results.summary.sort_values("bandwidth_hz", ascending=False, kind="stable")
+        front = set(summary["extractor"][on_front(summary)]) if self.lock.tuned_settings else set()
+        locked = {each.name: each for each in self.lock.extractors}
+        rows = dict(list(results.measurements.set_index("signal").sort_index().groupby("extractor")))
+        self.entrants = [  # widest bandwidth first
+            Entrant(
+                locked[name],
+                {str(column): value for column, value in row.items()},
+                rows[name],
+                self._short_name(locked[name]),
+                name in front,
+            )
+            for name, row in zip(summary["extractor"], summary.to_dict("records"), strict=True)
+        ]
+
+    def signal(self, *, condition: int = 0, pitch: int | None = None) -> int:
+        """In the first draw, and by default at the featured pitch."""
+        pitch = self.featured_pitch if pitch is None else pitch
+        return self.suite.signal_number(draw=0, condition=condition, pitch=pitch)
+
+    def bound_signal(self, bound: str, signal: int) -> int:
+        """The true f0 is measured at the featured pitch only, and that stands for all."""
+        return signal if bound == INFORMED else self.signal(condition=signal // len(self.suite.f0_hz))
+
+    def bound_curves(self, bound: str, signal: int) -> Floats | None:
+        """Its gain and its whole distortion, in dB."""
+        curves = self.results.bound_curves.get((bound, self.bound_signal(bound, signal)))
+        if curves is None:
+            return None
+        return np.array([curves[0], 10 * np.log10((10 ** (curves[1:] / 10)).sum(axis=0))])
+
+    def _short_name(self, extractor: LockedExtractor) -> str:
+        tuned = [key for key in self.lock.tuned_settings if key in extractor.settings]
+        # All of a grid share the name and the keys, which its caption gives.
+        values = ", ".join(f"{extractor.settings[key]}".removesuffix(".0") for key in tuned)
+        return label_text(f"{tuned[0]}={values}" if len(tuned) == 1 else values or extractor.name)

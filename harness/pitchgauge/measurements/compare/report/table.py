@@ -1,0 +1,74 @@
+"""The table of the first screen."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pitchgauge.measurements.compare.report.indices import SHOWN
+from pitchgauge.measurements.compare.report.study import Entrant, Study
+from pitchgauge.measurements.compare.results.summary import RANKED
+from pitchgauge.pages.page import Cell, Column, number_cell
+
+_HIGHER_IS_BETTER = ("bandwidth_hz", "snr_db", "upper_limit_hz")
+_IN_TABLE = [name for name in SHOWN if name not in ("bias_cents", "gross_error_pct")]
+
+
+def summary_table(study: Study) -> tuple[list[Column], list[list[Cell]]]:
+    counts = "pitches" if study.suite.draws == 1 else "signals"
+    columns = [Column("Extractor", "and its standing", numeric=False)]
+    for name in _IN_TABLE:
+        index = SHOWN[name]
+        unit = index.unit.replace("semitone", "st")
+        columns.append(Column(index.title, unit, index.help, highest_first=name in _HIGHER_IS_BETTER))
+    columns.append(Column("Measured", counts, "The indices are means over these alone."))
+    return columns, [
+        [_name_cell(each), *(_index_cell(study, each, name) for name in _IN_TABLE), _count_cell(each)]
+        for each in study.entrants
+    ]
+
+
+def tied_runs(study: Study) -> dict[str, list[list[str]]]:
+    """By the title of each ranking, its runs of neighbours that are not told apart, best first."""
+    runs: dict[str, list[list[str]]] = {}
+    for index, column in RANKED.items():
+        below = {each.name: each.summary[column] for each in study.entrants if each.summary[column]}
+        found = runs[SHOWN[index].title] = [[name] for name in below if name not in below.values()]
+        for run in found:
+            while run[-1] in below:
+                run.append(below[run[-1]])
+    return runs
+
+
+def _name_cell(entrant: Entrant) -> Cell:
+    badges = [entrant.locked.description.label, "on the front" if entrant.on_front else ""]
+    return Cell(
+        entrant.name,
+        link=f"#{entrant.anchor}",
+        note=entrant.standing,
+        badge=", ".join(filter(None, badges)),
+        help=entrant.locked.description.summary,
+    )
+
+
+def _index_cell(study: Study, entrant: Entrant, name: str) -> Cell:
+    row = entrant.summary
+    cell = number_cell(row[name], SHOWN[name].decimals, low=row[f"{name}_low"], high=row[f"{name}_high"])
+    if name not in RANKED or cell.value is None:
+        return cell
+    best = np.nanmax([each.summary[name] for each in study.entrants])
+    changes: dict[str, Any] = {"bar": max(cell.value, 0) / best if best > 0 else 0}
+    if tied := row[RANKED[name]]:
+        changes |= {"text": f"≈ {cell.text}", "help": f"Not told apart from {tied}, the next in this ranking"}
+    return replace(cell, **changes)
+
+
+def _count_cell(entrant: Entrant) -> Cell:
+    row = entrant.summary
+    lost = {"unmeasurable": row["unmeasurable"], "failed": row["failed"], "timed out": row["timeout"]}
+    return Cell(
+        f"{row['ok']}/{row['ok'] + sum(lost.values())}",
+        row["ok"],
+        help=", ".join(f"{count} {what}" for what, count in lost.items() if count),
+        warning=entrant.partly_measured,
+    )

@@ -1,0 +1,171 @@
+"""Each index along each axis that varies, with its 95 % intervals."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from pitchgauge.arrays import Floats
+from pitchgauge.measurements.compare.report import conditions
+from pitchgauge.measurements.compare.report.conditions import Stop, is_number
+from pitchgauge.measurements.compare.report.indices import SHOWN
+from pitchgauge.measurements.compare.report.study import Entrant, Study
+from pitchgauge.measurements.compare.results.summary import GEOMETRIC, MEANS
+from pitchgauge.pages.style import MARKERS, PALETTE, SavedFigure, legend_above, plain_log_ticks, save_figure
+from pitchgauge.pages.text import label_text, slug
+from pitchgauge.results.intervals import estimate
+from pitchgauge.suite.suite import PITCH_AXIS
+
+_MOST_COLUMNS = 4
+_MOST_MARKED_STOPS = 16
+_LOG_AXES = (PITCH_AXIS, "depth_cents")
+_PANEL_IN = (3.35, 2.4)
+_LEFT_IN, _GAP_IN, _BOTTOM_IN, _LEGEND_ROW_IN = 0.65, 0.2, 0.5, 0.14
+_LONGEST_IN_TWO_COLUMNS = 23
+
+
+@dataclass(frozen=True)
+class Trend:
+    axis: str
+    name: str  # for files and links
+    words: str  # the axis in a sentence
+    held: str  # the other axes
+    figures: dict[str, SavedFigure]  # by index
+    wide: bool
+
+
+def draw_trends(study: Study, folder: Path) -> list[Trend]:
+    suite = study.suite
+    trends = []
+    for axis, noise in conditions.sweeps(suite):
+        stops = conditions.stops_along(suite, axis, noise)
+        name = axis if noise is None else f"{axis}-{slug(noise)}"
+        figures = {}
+        for index in SHOWN:
+            values = np.array([values_along(study, each, index, stops) for each in study.entrants])
+            if np.isfinite(values).any():
+                figure = _figure(study.entrants, axis, stops, index, values)
+                figures[index] = save_figure(figure, folder, f"along-{name}-{index}")
+        if figures:
+            words, held = conditions.axis_in_prose(axis), conditions.held_along(suite, axis, noise)
+            trends.append(Trend(axis, name, words, held, figures, len(study.entrants) > len(PALETTE)))
+    return trends
+
+
+def values_along(study: Study, entrant: Entrant, index: str, stops: list[Stop]) -> Floats:
+    """Shaped (stop, 3): the value and the ends of its interval."""
+    if stops[0].pitch is None:
+        table = study.results.by_condition
+        rows = table[table["extractor"] == entrant.name].set_index("condition")
+        return rows.loc[
+            [stop.condition for stop in stops], [index, f"{index}_low", f"{index}_high"]
+        ].to_numpy()
+    if index not in MEANS:  # one pitch has no gain variation of its own
+        return np.full((len(stops), 3), np.nan)
+    draws = entrant.rows[index].to_numpy().reshape(study.suite.draws, -1, len(stops))[:, 0]
+    values = np.array([estimate(each, geometric=index in GEOMETRIC) for each in draws.T])
+    return values.clip(0, 100) if index == "gross_error_pct" else values
+
+
+def _figure(entrants: list[Entrant], axis: str, stops: list[Stop], index: str, values: Floats) -> Figure:
+    """As few panels as give each line its own colour, with the extractors in the table's order."""
+    groups = np.array_split(np.arange(len(entrants)), math.ceil(len(entrants) / len(PALETTE)))
+    columns = min(len(groups), _MOST_COLUMNS)
+    rows = math.ceil(len(groups) / columns)
+    legend_columns = 2 if max(len(each.short_name) for each in entrants) <= _LONGEST_IN_TWO_COLUMNS else 1
+    width_in, height_in = _PANEL_IN[0] * {1: 1.1, 2: 1.35, 3: 1.2}.get(columns, 1), _PANEL_IN[1]
+    row_in = _BOTTOM_IN + height_in + 0.1 + _LEGEND_ROW_IN * math.ceil(len(groups[0]) / legend_columns)
+    figure = Figure((_LEFT_IN + columns * (width_in + _GAP_IN), rows * row_in))
+    for number, group in enumerate(groups):
+        row, column = divmod(number, columns)
+        box_in = [_LEFT_IN + column * (width_in + _GAP_IN), (rows - 1 - row) * row_in + _BOTTOM_IN]
+        left, bottom, width, height = [*box_in, width_in, height_in] / np.tile(figure.get_size_inches(), 2)
+        axes = figure.add_axes((left, bottom, width, height))
+        positions = _horizontal_axis(axes, axis, stops)
+        _vertical_axis(axes, index, values, labelled=column == 0)
+        entries = [
+            (
+                _draw_line(axes, stops, positions, values[member], place, len(group)),
+                entrants[member].short_name,
+            )
+            for place, member in enumerate(group)
+        ]
+        legend_above(axes, entries, columns=legend_columns)
+    return figure
+
+
+def _horizontal_axis(axes: Axes, axis: str, stops: list[Stop]) -> Floats:
+    """To scale if all values are numbers, and evenly spaced if not."""
+    names = [label_text(conditions.value_text(axis, stop.value, unit=False), 20) for stop in stops]
+    unit = conditions.axis_unit(axis) if is_number(stops[0].value) else ""
+    axes.set_xlabel(conditions.axis_title(axis) + (f" ({unit})" if unit else ""))
+    if not all(is_number(stop.value) for stop in stops):
+        positions = np.arange(len(stops), dtype=float)
+        room = max(6, 52 // len(stops))
+        axes.set_xticks(positions, [label_text(name, room) for name in names])
+        axes.set_xlim(-0.5, len(stops) - 0.5)
+        axes.grid(False, axis="x")
+        return positions
+    positions = np.array([stop.value for stop in stops], dtype=float)
+    if axis in _LOG_AXES:
+        margin = (positions[-1] / positions[0]) ** 0.05
+        axes.set(xscale="log", xlim=(positions[0] / margin, positions[-1] * margin))
+        plain_log_ticks(axes.xaxis)
+    else:
+        margin = 0.05 * np.ptp(positions)
+        axes.set_xlim(positions[0] - margin, positions[-1] + margin)
+    if np.diff(_across(axes, positions)).min() > 0.018 * max(map(len, names)) + 0.01:  # room for a tick each
+        axes.set_xticks(positions, names)
+    return positions
+
+
+def _across(axes: Axes, positions: Floats) -> Floats:
+    """From data to the share of the axes' width."""
+    points = np.column_stack([positions, np.ones(len(positions))])
+    return (axes.transData + axes.transAxes.inverted()).transform(points)[:, 0]
+
+
+def _vertical_axis(axes: Axes, index: str, values: Floats, *, labelled: bool) -> None:
+    """The same in all panels. An interval of few draws can be huge, so it may widen the range only so far."""
+    logarithmic = index in GEOMETRIC
+    scaled = np.log(np.maximum(values, 1e-5)) if logarithmic else values
+    low, high = np.nanmin(scaled[..., 0]), np.nanmax(scaled[..., 0])
+    span = max(high - low, 0.2 if logarithmic else 1)
+    low, high = max(np.nanmin(scaled), low - span / 4), min(np.nanmax(scaled), high + span / 4)
+    limits = (low + high) / 2 + 0.55 * max(high - low, span) * np.array([-1, 1])
+    if logarithmic:
+        axes.set(yscale="log", ylim=np.exp(limits))
+        plain_log_ticks(axes.yaxis)
+    else:
+        axes.set(ylim=limits - min(0, limits[0] + 0.05 * span) if index == "gross_error_pct" else limits)
+        axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.tick_params(labelleft=labelled)
+    axes.set_ylabel(SHOWN[index].axis_label if labelled else "")
+
+
+def _draw_line(
+    axes: Axes, stops: list[Stop], positions: Floats, values: Floats, place: int, of: int
+) -> Artist:
+    colour = PALETTE[place]
+    value, low, high = values.T
+    numeric = sum(is_number(stop.value) for stop in stops)  # they come first, and only they are joined
+    if len(stops) > _MOST_MARKED_STOPS and numeric == len(stops):
+        if np.isfinite(low).any():
+            axes.fill_between(positions, low, high, color=colour, alpha=0.18, linewidth=0)
+        present = np.pad(np.isfinite(value), 1)
+        alone = present[1:-1] & ~present[:-2] & ~present[2:]  # a line would not show these
+        axes.plot(positions[alone], value[alone], ".", color=colour, markersize=2)
+        return axes.plot(positions, value, color=colour, linewidth=1.1)[0]
+
+    if numeric < len(stops):
+        positions = positions + 0.08 * (place - (of - 1) / 2)
+    if np.isfinite(low).any():
+        bars = np.column_stack([low, high, np.full(len(low), np.nan)]).ravel()
+        axes.plot(np.repeat(positions, 3), bars, color=colour, linewidth=0.9, alpha=0.6)
+    axes.plot(positions[:numeric], value[:numeric], color=colour, linewidth=1.1)
+    return axes.plot(positions, value, color=colour, marker=MARKERS[place], markersize=3.5, linestyle="")[0]

@@ -1,0 +1,85 @@
+"""Each extractor's indices over all pitches, with 95 % intervals over the draws.
+
+A draw gives one value of each index: the mean over its measurable pitches (geometric for frequencies).
+"""
+
+import itertools
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from pitchgauge.arrays import Floats
+from pitchgauge.capricep.indices import gain_variation_over_modulation, gain_variation_over_pitch
+from pitchgauge.measurements.compare.results.record import Row
+from pitchgauge.results.intervals import estimate, told_apart
+from pitchgauge.suite.suite import Suite
+
+Curves = Mapping[tuple[str, int], Floats]  # by extractor and signal number
+
+GAIN_VARIATIONS = ("gain_variation_db_per_hz", "gain_variation_db_per_semitone")
+MEANS = (
+    "bandwidth_hz", "upper_limit_hz", "total_distortion_db", "snr_db",
+    "latency_ms", "bias_cents", "gross_error_pct",
+)  # fmt: skip
+INDICES = (*MEANS, *GAIN_VARIATIONS)  # each has the columns NAME, NAME_low and NAME_high
+GEOMETRIC = ("bandwidth_hz", "upper_limit_hz", *GAIN_VARIATIONS)
+RANKED = {"bandwidth_hz": "bandwidth_tied_with", "snr_db": "snr_tied_with"}
+STATUSES = ("ok", "unmeasurable", "failed", "timeout")
+
+
+def summarise(measurements: pd.DataFrame, curves: Curves, suite: Suite) -> pd.DataFrame:
+    """A row for each extractor under each condition, whose place in the suite is the column `condition`.
+
+    A column of RANKED names the next extractor down that ranking when the two are not told apart.
+    """
+    rows: list[Row] = []
+    conditions = measurements["signal"] // len(suite.f0_hz) % len(suite.conditions)
+    for number, condition in enumerate(suite.conditions):
+        groups = dict(list(measurements[conditions == number].groupby("extractor", sort=False)))
+        draws = {str(name): _by_draw(group, curves, suite.draws) for name, group in groups.items()}
+        ties = {column: _ties(draws, index) for index, column in RANKED.items()}
+        for name, group in zip(draws, groups.values(), strict=True):
+            row: Row = {"extractor": name}
+            for index in INDICES:
+                value, low, high = estimate(draws[name][index], geometric=index in GEOMETRIC)
+                if index == "gross_error_pct":
+                    low, high = np.clip([low, high], 0, 100)
+                row |= {index: value, f"{index}_low": low, f"{index}_high": high}
+            row |= {column: tied.get(name, "") for column, tied in ties.items()}
+            row |= {status: int((group["status"] == status).sum()) for status in STATUSES}
+            row |= {"cpu_s": group["cpu_s"].mean(), "frame_step_ms": _median(group["frame_step_ms"])}
+            rows.append(row | {"condition": number} | condition.model_dump())
+    return pd.DataFrame(rows).round(5)
+
+
+def _median(values: "pd.Series[float]") -> float:
+    return float(values.median()) if values.notna().any() else np.nan
+
+
+def _by_draw(group: pd.DataFrame, curves: Curves, draws: int) -> dict[str, Floats]:
+    values = {index: np.full(draws, np.nan) for index in INDICES}
+    columns = {name: group[name].to_numpy() for name in (*MEANS, "draw", "status", "signal", "f0_hz")}
+    extractor = group["extractor"].iloc[0]
+    for draw in range(draws):
+        drawn = columns["draw"] == draw
+        for index in MEANS:
+            values[index][draw] = estimate(columns[index][drawn], geometric=index in GEOMETRIC).value
+        if (ok := drawn & (columns["status"] == "ok")).any():
+            gain_db = np.array([curves[extractor, signal][0] for signal in columns["signal"][ok]])
+            values[GAIN_VARIATIONS[0]][draw] = gain_variation_over_modulation(gain_db)
+            values[GAIN_VARIATIONS[1]][draw] = gain_variation_over_pitch(gain_db, columns["f0_hz"][ok])
+    return values
+
+
+def _ties(draws: dict[str, dict[str, Floats]], index: str) -> dict[str, str]:
+    scaled = {
+        name: np.log(each[index]) if index in GEOMETRIC else each[index] for name, each in draws.items()
+    }
+    means = {name: estimate(values).value for name, values in scaled.items()}
+    ranking = sorted((name for name in means if np.isfinite(means[name])), key=lambda name: -means[name])
+    return {
+        upper: lower
+        for upper, lower in itertools.pairwise(ranking)
+        if told_apart(scaled[upper], scaled[lower]) is False
+    }

@@ -1,0 +1,156 @@
+"""Measures a results folder again and compares."""
+
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from pitchgauge.dispatch.options import RunOptions
+from pitchgauge.errors import InputError, MachineryError, unknown_name
+from pitchgauge.extractors.catalog import bundled_extractors, select, split_specs
+from pitchgauge.extractors.extractor import Extractor, Image
+from pitchgauge.extractors.folder import MANIFEST, ImageFolder
+from pitchgauge.measurements.compare.measuring import measure_suite
+from pitchgauge.measurements.compare.results.differences import (
+    Difference,
+    describe_signal,
+    figure_differences,
+    recipe_differences,
+    shared_signals,
+)
+from pitchgauge.measurements.compare.results.folder import (
+    INPUTS,
+    Results,
+    read_results,
+    read_summary,
+    tabulate,
+)
+from pitchgauge.measurements.compare.results.summary import INDICES
+from pitchgauge.results.lock import Lock, LockedExtractor
+from pitchgauge.runners.docker.engine import connect, inspect_image
+
+_PITCH_MATCH_HZ = 0.051  # a pitch may be given to one decimal
+
+
+@dataclass(frozen=True)
+class Verification:
+    measurements: int
+    differences: list[Difference]  # any of these fails it
+    changes: list[Difference]  # to the recipes, or the last bits of a signal: worth knowing, but no failure
+    left_out: list[str]  # extractors that this machine cannot rerun
+
+
+def verify(
+    folder: Path,
+    options: RunOptions,
+    *,
+    extractors: str | None = None,
+    others: Sequence[Extractor] = (),
+    f0_hz: Sequence[float] | None = None,
+) -> Verification:
+    """`extractors` may hold the user's folders. A command in the lock is never run: give it in `others`."""
+    stored = read_results(folder)
+    lock = stored.lock
+    suite = lock.suite.model_copy(update={"f0_hz": _pitches(lock, f0_hz)})
+    specs = [] if extractors is None else split_specs(extractors)
+    folders = [spec for spec in specs if spec not in bundled_extractors() and Path(spec, MANIFEST).is_file()]
+    supplied = {each.name: each for each in (*others, *(select(folders) if folders else ()))}
+    wanted = _wanted(
+        lock, [spec for spec in specs if spec not in folders], supplied, everything=not specs and not others
+    )
+    found = {each.name: _again(each, supplied, options) for each in wanted}
+    chosen = [extractor for extractor in found.values() if extractor]
+    if not chosen:
+        raise InputError(
+            f"{', '.join(found)}: not bundled; give its folder in --extractors, or its --image or --command"
+        )
+
+    measured = measure_suite(suite, _inputs(folder, lock), chosen, replace(options, use_cache=False))
+    again = tabulate(measured.lock, measured.records, {})
+    differences = list(_summary_differences(folder, stored))
+    changes: list[Difference] = []
+    for before, after in zip(
+        (each for each in wanted if found[each.name]), again.lock.extractors, strict=True
+    ):
+        differences += figure_differences(stored, again, (before.name, after.name))
+        if before.image_id is None or before.image_id != after.image_id:
+            changes += recipe_differences(before, after)
+    # Another processor may round a sample's last bit differently; the same one must not.
+    same_machine = [each.machine for each in lock.runners] == [again.lock.runners[0].machine]
+    (differences if same_machine else changes).extend(_signal_differences(stored, again))
+    return Verification(
+        len(measured.records), differences, changes, [name for name in found if not found[name]]
+    )
+
+
+def _pitches(lock: Lock, f0_hz: Sequence[float] | None) -> tuple[float, ...]:
+    pitches = set()
+    for wanted in f0_hz or lock.suite.f0_hz:
+        nearest = lock.suite.f0_hz[np.abs(np.array(lock.suite.f0_hz) - wanted).argmin()]
+        if not abs(nearest - wanted) < _PITCH_MATCH_HZ:
+            raise InputError(f"these results have no pitch {wanted:g} Hz; the nearest is {nearest:g}")
+        pitches.add(nearest)
+    return tuple(sorted(pitches))
+
+
+def _wanted(
+    lock: Lock, names: list[str], supplied: Mapping[str, Extractor], *, everything: bool
+) -> list[LockedExtractor]:
+    known = {name for each in lock.extractors for name in (each.name, each.base_name)}
+    for name in {*names, *supplied} - known:
+        raise unknown_name("extractor of these results", name, known)
+    return [
+        each for each in lock.extractors if everything or {each.name, each.base_name} & {*names, *supplied}
+    ]
+
+
+def _again(
+    locked: LockedExtractor, supplied: Mapping[str, Extractor], options: RunOptions
+) -> Extractor | None:
+    """Today's recipe, unless it has changed and the very image of the lock is here (see `images load`)."""
+    today = supplied.get(locked.base_name)
+    if today is None:
+        today = bundled_extractors().get(locked.base_name) if locked.source == "bundled" else None
+        unchanged = (
+            today and isinstance(today.source, ImageFolder) and today.source.recipe_hash == locked.recipe_hash
+        )
+        if not unchanged and options.runner != "venv" and locked.image_id and _is_present(locked.image_id):
+            choice = {"extractor": locked.base_name} if locked.source == "bundled" else {}
+            return Extractor(locked.name, locked.base_name, Image(locked.image_id), locked.settings | choice)
+    return today and replace(
+        today, name=locked.name, settings=today.settings | today.checked(locked.settings)
+    )
+
+
+def _is_present(image_id: str) -> bool:
+    with suppress(MachineryError):
+        return inspect_image(connect(), image_id) is not None
+    return False
+
+
+def _inputs(folder: Path, lock: Lock) -> dict[str, Path]:
+    names = {name for condition in lock.suite.conditions for name in condition.files}
+    paths = {name: folder / INPUTS / Path(name).name for name in names}
+    for name, path in paths.items():
+        if not path.is_file() or hashlib.sha256(path.read_bytes()).hexdigest() != lock.files.get(name):
+            raise InputError(f"{path} is missing, or is not the file that the lock describes")
+    return paths
+
+
+def _signal_differences(stored: Results, again: Results) -> Iterator[Difference]:
+    for recipe, old, new in shared_signals(stored, again):
+        before, after = stored.lock.signal_hashes[old], again.lock.signal_hashes[new]
+        if before != after:
+            yield Difference("", describe_signal(recipe), "signal hash", before[:12], after[:12])
+
+
+def _summary_differences(folder: Path, stored: Results) -> Iterator[Difference]:
+    """summary.csv is what people quote, so it must follow from the rows."""
+    written, due = read_summary(folder).set_index("extractor"), stored.summary.set_index("extractor")
+    for index in INDICES:
+        for name, before, after in zip(due.index, written[index].reindex(due.index), due[index], strict=True):
+            if not np.isclose(before, after, atol=1e-4, equal_nan=True):
+                yield Difference(name, "summary.csv", index, before, after)

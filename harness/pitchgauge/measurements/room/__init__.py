@@ -1,0 +1,1 @@
+"""The response of a loudspeaker, room and microphone."""

@@ -1,0 +1,56 @@
+"""Commands that use CAPRICEP on sound itself: to measure a recording chain, and to vary a waveform."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from pitchgauge import command_options as options
+
+commands = Typer()
+_PANEL = "Real voices and rooms"
+_room = Typer(no_args_is_help=True, help="Measure a loudspeaker, room and microphone.")
+commands.add_typer(_room, name="room", rich_help_panel=_PANEL)
+
+
+@_room.command()
+def signal(
+    out: Annotated[Path, Option("--out", "-o", help="The WAV file.")],
+    rate: Annotated[int, Option(help="The sample rate in Hz.")] = 48000,
+) -> None:
+    """Write the test signal to play and record (18 s), with its recipe."""
+    from pitchgauge.measurements.room.run import write_room_signal
+
+    print(write_room_signal(out, rate=rate))
+
+
+@_room.command()
+def analyze(
+    recording: Annotated[Path, Argument(help="A recording of the whole test signal.")],
+    out: options.Out = None,
+    signal: Annotated[
+        Path | None, Option(help="The WAV that was played, or its recipe.", show_default="the 48 kHz signal")
+    ] = None,
+    channel: Annotated[int | None, Option(help="Counted from 1.", show_default="the clearest")] = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Write the impulse response, and a page with the linear, non-linear and random parts."""
+    from pitchgauge.measurements.room.run import analyze_room
+
+    print(analyze_room(recording, out, signal=signal, channel=channel, overwrite=overwrite))
+
+
+@commands.command(rich_help_panel=_PANEL)
+def augment(
+    sound: Annotated[Path, Argument(metavar="IN", help="An audio file.")],
+    out: Annotated[Path, Option("--out", "-o", help="The folder for the copies.")] = Path("augmented"),
+    copies: Annotated[int, Option(help="Each has a filter of its own.")] = 4,
+    duration_ms: Annotated[float, Option(help="How far a filter spreads a click, from 1 to 100.")] = 5.0,
+    seed: Annotated[int, Option(help="Draws the filters.")] = 0,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace copies that are there.")] = False,
+) -> None:
+    """Write all-pass filtered copies: the same spectrum, another waveform."""
+    from pitchgauge.tools.augment import augment
+
+    for path in augment(sound, out, copies=copies, duration_ms=duration_ms, seed=seed, overwrite=overwrite):
+        print(path)

@@ -1,0 +1,1 @@
+"""Accuracy scores on recordings, against reference tracks."""

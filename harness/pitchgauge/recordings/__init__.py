@@ -1,0 +1,1 @@
+"""Finds the recordings in a user's folder, and their references."""

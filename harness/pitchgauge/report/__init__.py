@@ -1,1 +1,0 @@
-"""Pages, figures and movies, drawn from a results folder alone."""

@@ -1,0 +1,1 @@
+"""The Docker runner. Nothing outside this folder knows Docker."""

@@ -1,0 +1,56 @@
+"""Copies of a sound with the same spectrum and another waveform (Kawahara and Yatabe 2021, section 4)."""
+
+from pathlib import Path
+
+import numpy as np
+from pydantic import Field
+
+from pitchgauge.errors import InputError
+from pitchgauge.files.atomic import write_atomically
+from pitchgauge.files.audio import float_wav_bytes, read_channels
+from pitchgauge.files.validation import validated
+from pitchgauge.results.destination import require_writable
+from pitchgauge.signal.degrade import allpass
+from pitchgauge.streams import Stream, random_stream
+from pitchgauge.suite.recipe import Frozen, Seed
+from pitchgauge.terminal import say
+
+_LOWEST_RATE = 8000  # below it the shortest filter has too few sections to change anything
+
+
+class _Settings(Frozen):
+    copies: int = Field(ge=1, le=10000)
+    duration_ms: float = Field(ge=1, le=100)
+    seed: Seed
+
+
+def augment(
+    sound: str | Path, out: str | Path, *, copies: int, duration_ms: float, seed: int, overwrite: bool = False
+) -> list[Path]:
+    """Write NAME-allpass-1.wav, ... as 32-bit floats, which keep the level however the peaks grow."""
+    validated(_Settings, {"copies": copies, "duration_ms": duration_ms, "seed": seed})
+    source, folder = Path(sound), Path(out)
+    channels = read_channels(source)
+    if channels[0].rate < _LOWEST_RATE:
+        raise InputError(f"{source} has a sample rate of {channels[0].rate} Hz; the least is {_LOWEST_RATE}")
+    require_writable(folder)
+    paths = [folder / f"{source.stem}-allpass-{number}.wav" for number in range(1, copies + 1)]
+    for path in filter(Path.exists, paths):
+        if path.samefile(source):
+            raise InputError(f"{path} is the input itself. Give another --out.")
+        if not overwrite:
+            raise InputError(f"{path} already exists. Give another --out, or --overwrite to replace it.")
+    for draw, path in enumerate(paths):
+        # One filter for all channels keeps the differences between them, and so the stereo image.
+        filtered = [
+            allpass(channel, duration_ms / 1000, random_stream(Stream.AUGMENTATION, seed, draw))
+            for channel in channels
+        ]
+        write_atomically(path, float_wav_bytes(*filtered))
+        peak = max(np.abs(channel.samples).max() for channel in filtered)
+        if peak > 1:
+            say(
+                f"warning: {path} peaks {20 * np.log10(peak):.1f} dB above full scale. The file is not "
+                "clipped, but lower it before you play it or convert it to integers."
+            )
+    return paths

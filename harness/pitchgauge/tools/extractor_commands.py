@@ -1,0 +1,117 @@
+"""Commands about single extractors."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option, Typer
+
+from pitchgauge import command_options as options
+from pitchgauge.errors import InputError
+from pitchgauge.terminal import print_table
+
+commands = Typer()
+_PANEL = "Extractors"
+
+
+@commands.command("list", rich_help_panel=_PANEL)
+def list_(name: Annotated[str | None, Argument(help="Show all about this extractor.")] = None) -> None:
+    """List the bundled extractors and suites."""
+    from pitchgauge.extractors.catalog import bundled_extractors, select_one
+    from pitchgauge.extractors.extractor import as_text
+    from pitchgauge.suite.reader import bundled_suites, load_suite
+
+    if name:
+        entry = select_one(name).entry
+        assert entry
+        facts = entry.model_dump(exclude={"settings", "presets", "quirks", "cost"})
+        print_table(
+            [name, ""],
+            [fact for fact in facts.items() if fact[1]]
+            + [(f"quirk: {check}", why) for check, why in entry.quirks.items()],
+        )
+        print()
+        columns = [entry.settings, *entry.presets.values()]
+        rows = [[key, *(as_text(column.get(key, "")) for column in columns)] for key in entry.settings]
+        print_table(["setting", "default", *entry.presets], rows)
+        return
+    entries = {name: extractor.entry for name, extractor in bundled_extractors().items() if extractor.entry}
+    print_table(
+        ["extractor", "standing", "what it is"],
+        [
+            [name, ", ".join(filter(None, [each.standing, each.label])), each.summary]
+            for name, each in entries.items()
+        ],
+    )
+    print()
+    print_table(
+        ["suite", "what it holds"], [[name, load_suite(name).suite.description] for name in bundled_suites()]
+    )
+
+
+@commands.command(rich_help_panel=_PANEL)
+def extract(
+    name: Annotated[str, Argument(help="An extractor's name or folder.")],
+    audio: Annotated[
+        Path, Argument(metavar="IN", help="WAV, FLAC or another usual format; channels are averaged.")
+    ],
+    out: Annotated[
+        Path | None, Option("--out", "-o", help="The CSV file.", show_default="standard output")
+    ] = None,
+    settings: Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Repeatable.")] = None,
+    runner: options.Runner = "auto",
+    timeout: options.Timeout = None,
+    memory_gb: options.Memory = None,
+) -> None:
+    """Run one extractor on any audio file."""
+    import pitchgauge
+    from pitchgauge.files.atomic import write_atomically
+    from pitchgauge.tracks.contract import format_contract_csv
+
+    if out and out.exists() and audio.exists() and out.samefile(audio):
+        raise InputError(f"--out is the audio file itself, {audio}; give the track another name")
+    given = options.assignments("--set", settings)
+    track = pitchgauge.extract(
+        name, audio, settings=given, runner=runner, timeout=timeout, memory_gb=memory_gb
+    )
+    if out:
+        write_atomically(out, format_contract_csv(track))
+    else:
+        print(format_contract_csv(track), end="")
+
+
+@commands.command(rich_help_panel=_PANEL)
+def new(name: Annotated[Path, Argument(help="The extractor's name, or a path that ends in it.")]) -> None:
+    """Write the folder of a new extractor, which works as it is."""
+    from pitchgauge.tools.scaffold import new_extractor
+
+    folder = new_extractor(name)
+    quoted = shlex.quote(str(folder))
+    print(f"Wrote {folder}. Put your method into {folder / 'adapter.py'}, and then:")
+    print(f"  pitchgauge check {quoted}")
+    print(f"  pitchgauge compare --extractors {shlex.quote(f'{folder},praat')}")
+
+
+@commands.command(rich_help_panel=_PANEL)
+def check(
+    target: Annotated[str | None, Argument(help="An extractor's name or folder, or an image's tag.")] = None,
+    command: Annotated[
+        str | None, Option(metavar="'prog {wav} {csv}'", help="A program, in its place.")
+    ] = None,
+    runner: options.Runner = "auto",
+    timeout: Annotated[float | None, Option(help="Seconds for one file.", show_default="120")] = None,
+    memory_gb: options.Memory = None,
+) -> None:
+    """Test an extractor against the contract, and say how to mend what is wrong."""
+    import pitchgauge
+
+    if (target is None) == (command is None):
+        raise InputError("give either an extractor's name, folder or image, or --command")
+    if command is not None and "{wav}" not in command:
+        raise InputError("the command must hold {wav} and {csv}, where its two files go")
+    verdicts = pitchgauge.check(target or command or "", runner=runner, timeout=timeout, memory_gb=memory_gb)
+    print_table(
+        ["check", "result", ""],
+        [[each.check.replace("_", " "), each.result, each.advice] for each in verdicts],
+    )
+    raise Exit(1 if any(each.result == "fail" for each in verdicts) else 0)

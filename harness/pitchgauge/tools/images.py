@@ -1,0 +1,57 @@
+"""Builds images ahead of time, and keeps them in archives for when their packages are gone."""
+
+from pathlib import Path
+
+from docker.errors import APIError
+
+from pitchgauge.dispatch.options import RunOptions
+from pitchgauge.dispatch.session import Session
+from pitchgauge.errors import InputError
+from pitchgauge.extractors.catalog import bundled_extractors, select, split_specs
+from pitchgauge.files.atomic import replacing
+from pitchgauge.results.lock import read_lock
+from pitchgauge.runners.docker.engine import connect, engine_errors, inspect_image
+from pitchgauge.runners.program import BuildError
+
+_CHUNK_BYTES = 2**20
+
+
+def build(extractors: str | None, options: RunOptions) -> None:
+    chosen = select(bundled_extractors() if extractors is None else split_specs(extractors))
+    with Session(options) as session:
+        session.prepare(chosen)
+        for extractor in chosen:
+            if isinstance(error := session.program(extractor), BuildError):
+                raise error
+
+
+def save(folder: Path, archive: Path) -> int:
+    """Write the very images that a results folder was measured with, and return how many they are."""
+    ids = {each.image_id: each.name for each in read_lock(folder).extractors if each.image_id}
+    if not ids:
+        raise InputError(f"{folder} was not measured in containers, so it has no images to save")
+    engine, names = connect(), []
+    for image_id, extractor in ids.items():
+        if not (image := inspect_image(engine, image_id)):
+            raise InputError(f"the image of {extractor} ({image_id[:19]}) is not on this machine")
+        names += [tag for tag in image["RepoTags"] or () if not tag.endswith(":latest")] or [image_id]
+    api = engine.api
+    with engine_errors("saving images"), replacing(archive) as partial, partial.open("wb") as stream:
+        # The SDK saves one image at a time, which would repeat the layers that they share.
+        reply = api.get(f"{api.base_url}/v{api.api_version}/images/get", params={"names": names}, stream=True)
+        reply.raise_for_status()
+        stream.writelines(reply.iter_content(_CHUNK_BYTES))
+    return len(ids)
+
+
+def load(archive: Path) -> list[str]:
+    """Returns the engine's line about each image."""
+    with archive.open("rb") as stream, engine_errors("loading images"):
+        try:
+            events = list(connect().api.load_image(stream))
+        except APIError as error:
+            events = [{"error": error.explanation}]
+    for event in events:
+        if "error" in event:
+            raise InputError(f"Docker cannot load {archive} as an archive of images: {event['error']}")
+    return [event["stream"].strip() for event in events if "stream" in event]

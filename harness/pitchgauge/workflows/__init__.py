@@ -1,1 +1,0 @@
-"""What the commands do: each module joins the stages for one task."""
