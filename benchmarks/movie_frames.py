@@ -9,9 +9,10 @@ from pitchgauge.measurements.compare.report.movie import MOST_PANELS
 from pitchgauge.measurements.compare.report.study import Study
 from pitchgauge.measurements.compare.results.bounds import truth_record
 from pitchgauge.measurements.compare.results.folder import tabulate
+from pitchgauge.measurements.compare.results.lock import Lock
 from pitchgauge.measurements.compare.results.record import Record
 from pitchgauge.pages.style import figure_style
-from pitchgauge.results.lock import Lock, LockedExtractor
+from pitchgauge.results.lock import LockedExtractor
 from pitchgauge.suite.suite import Suite
 
 

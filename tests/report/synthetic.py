@@ -9,8 +9,9 @@ from pitchgauge.capricep.modulation import RATE, draw_modulation
 from pitchgauge.extractors.manifest import Description
 from pitchgauge.measurements.compare.results.bounds import INFORMED, truth_record
 from pitchgauge.measurements.compare.results.folder import write_results
+from pitchgauge.measurements.compare.results.lock import Lock
 from pitchgauge.measurements.compare.results.record import failure_record, measured_record
-from pitchgauge.results.lock import Lock, LockedExtractor, Machine, RunnerUsed
+from pitchgauge.results.lock import LockedExtractor, Machine, RunnerUsed
 from pitchgauge.tracks.track import Track
 
 MACHINE = Machine(

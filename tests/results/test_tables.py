@@ -12,8 +12,9 @@ from pitchgauge.extractors.catalog import outsiders
 from pitchgauge.files.tables import read_table, write_table
 from pitchgauge.measurements.compare.results.folder import read_results, write_results
 from pitchgauge.measurements.compare.results.front import on_front
+from pitchgauge.measurements.compare.results.lock import Lock
 from pitchgauge.measurements.compare.results.record import failure_record, measured_record
-from pitchgauge.results.lock import Lock, LockedExtractor
+from pitchgauge.results.lock import LockedExtractor
 from pitchgauge.suite.suite import Suite
 from support.tracks import smoothed, track_of
 

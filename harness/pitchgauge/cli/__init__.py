@@ -8,20 +8,31 @@ import sys
 
 import typer
 
-from pitchgauge.cli import reproducing
+from pitchgauge.cli import folders, tuning
 from pitchgauge.errors import ExtractorError, InputError, MachineryError
-from pitchgauge.measurements.compare import command as comparing
-from pitchgauge.measurements.compare import exchange_command as signals
-from pitchgauge.measurements.room import command as recording_chain
-from pitchgauge.measurements.score import command as scoring
+from pitchgauge.measurements.compare import command as compare
+from pitchgauge.measurements.compare import diff_command, exchange_command
+from pitchgauge.measurements.room import command as room
+from pitchgauge.measurements.score import command as score
 from pitchgauge.terminal import say
-from pitchgauge.tools import extractor_commands as extractors
+from pitchgauge.tools import augment_command, extractor_commands, upkeep_commands
 from pitchgauge.version import __version__
 
 _RERUN = "Finished tracks are kept: run the same command again to go on."
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for module in (comparing, extractors, signals, scoring, recording_chain, reproducing):
+for module in (
+    compare,
+    tuning,
+    extractor_commands,
+    exchange_command,
+    score,
+    room,
+    augment_command,
+    folders,
+    diff_command,
+    upkeep_commands,
+):
     app.add_typer(module.commands)
 
 

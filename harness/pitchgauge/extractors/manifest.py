@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from pitchgauge.errors import unknown_name
-from pitchgauge.suite.recipe import Frozen
+from pitchgauge.files.validation import Frozen
 
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$"
 

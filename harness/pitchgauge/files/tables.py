@@ -5,11 +5,14 @@ import zlib
 from collections.abc import Collection
 from gzip import BadGzipFile
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from pitchgauge.errors import InputError
 from pitchgauge.files.atomic import replacing
+
+Row = dict[str, Any]
 
 # A spreadsheet runs a cell that starts with one of these. An apostrophe is escaped too, so that reading
 # undoes exactly what writing did.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from pitchgauge.errors import InputError, unknown_name
@@ -16,6 +16,10 @@ Model = TypeVar("Model", bound=BaseModel)
 
 _TOML_LIMIT_BYTES = 1_000_000
 _JSON_LIMIT_BYTES = 200_000_000
+
+
+class Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 def load_toml(path: Path, model: type[Model]) -> Model:

@@ -2,52 +2,15 @@
 
 import itertools
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from pitchgauge.errors import InputError
 from pitchgauge.extractors.extractor import Extractor
-from pitchgauge.files.validation import load_versioned_json
-from pitchgauge.measurements.compare.results.folder import TABLES
-from pitchgauge.measurements.score.results import SCORE_TABLES, SCORES_LOCK, SCORES_VERSION, ScoresLock
-from pitchgauge.results.lock import LOCK, LockedExtractor, read_lock
-from pitchgauge.suite.suite import Suite
+from pitchgauge.results.lock import LockedExtractor
 
 _REPORTS = Path("reports")
-_PAGE = "index.html"
-
-
-def choose_folder(
-    out: str | Path | None, suite: Suite, extractors: Sequence[Extractor], *, overwrite: bool
-) -> Path:
-    def loss(folder: Path) -> str | None:
-        if not (folder / LOCK).exists():
-            return in_the_way(folder, (_PAGE, *TABLES))
-        lock = read_lock(folder)
-        if not lock.suite.same_signals(suite):
-            return f"results of a different suite ({lock.suite.name}, with other signals)"
-        return _extractor_lost(lock.extractors, extractors)
-
-    return free_folder(out, suite.name, loss, overwrite=overwrite)
-
-
-def choose_scores_folder(
-    out: str | Path | None,
-    files: Sequence[str],
-    extractors: Sequence[Extractor],
-    noise: Mapping[str, object],
-    *,
-    overwrite: bool,
-) -> Path:
-    def loss(folder: Path) -> str | None:
-        if not (folder / SCORES_LOCK).exists():
-            return in_the_way(folder, (_PAGE, *SCORE_TABLES))
-        lock = load_versioned_json(folder / SCORES_LOCK, ScoresLock, SCORES_VERSION)
-        if set(lock.files) - set(files) or lock.model_dump(include=set(noise)) != noise:
-            return "scores of other recordings, or in other noise"
-        return _extractor_lost(lock.extractors, extractors)
-
-    return free_folder(out, "scores", loss, overwrite=overwrite)
+PAGE = "index.html"
 
 
 def free_folder(
@@ -83,7 +46,7 @@ def in_the_way(folder: Path, names: Sequence[str]) -> str | None:
     return next((name for name in names if (folder / name).exists()), None)
 
 
-def _extractor_lost(stored: Sequence[LockedExtractor], extractors: Sequence[Extractor]) -> str | None:
+def extractor_lost(stored: Sequence[LockedExtractor], extractors: Sequence[Extractor]) -> str | None:
     settings = {extractor.name: extractor.settings for extractor in extractors}
     for earlier in stored:
         if earlier.name not in settings:

@@ -10,10 +10,10 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
 from pitchgauge.errors import InputError, unknown_name
-from pitchgauge.files.validation import load_toml, validated
+from pitchgauge.files.validation import Frozen, load_toml, validated
 from pitchgauge.locations import SIGNALS
 from pitchgauge.suite import recipe
-from pitchgauge.suite.recipe import AXES, NOISES, VOWELS, Condition, Frozen
+from pitchgauge.suite.recipe import AXES, NOISES, VOWELS, Condition
 from pitchgauge.suite.suite import PITCH_AXIS, Suite, refuse_too_many
 
 Item = TypeVar("Item")

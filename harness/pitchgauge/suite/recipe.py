@@ -2,7 +2,9 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
+
+from pitchgauge.files.validation import Frozen
 
 Method = Literal["default", "published"]
 
@@ -18,10 +20,6 @@ Band = Literal["full", "no-fundamental", "telephone"]
 SampleRate = Annotated[int, Field(ge=16000, le=48000)]
 Phases = Literal["sine", "cosine", "random"]
 AllpassMs = Annotated[float, Field(ge=0, le=100)]
-
-
-class Frozen(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 class Condition(Frozen):

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from pydantic import Field
 
 from pitchgauge.errors import InputError
-from pitchgauge.suite.recipe import AXES, Condition, F0Hz, Frozen, Method, Recipe, Seed
+from pitchgauge.files.validation import Frozen
+from pitchgauge.suite.recipe import AXES, Condition, F0Hz, Method, Recipe, Seed
 
 MOST_MEASUREMENTS = 100_000
 PITCH_AXIS = "f0_hz"

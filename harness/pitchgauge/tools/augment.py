@@ -8,11 +8,11 @@ from pydantic import Field
 from pitchgauge.errors import InputError
 from pitchgauge.files.atomic import write_atomically
 from pitchgauge.files.audio import float_wav_bytes, read_channels
-from pitchgauge.files.validation import validated
+from pitchgauge.files.validation import Frozen, validated
 from pitchgauge.results.destination import require_writable
 from pitchgauge.signal.degrade import allpass
 from pitchgauge.streams import Stream, random_stream
-from pitchgauge.suite.recipe import Frozen, Seed
+from pitchgauge.suite.recipe import Seed
 from pitchgauge.terminal import say
 
 _LOWEST_RATE = 8000  # below it the shortest filter has too few sections to change anything

@@ -9,7 +9,7 @@ from pitchgauge.dispatch.session import Session
 from pitchgauge.errors import InputError
 from pitchgauge.extractors.catalog import bundled_extractors, select, split_specs
 from pitchgauge.files.atomic import replacing
-from pitchgauge.results.lock import read_lock
+from pitchgauge.measurements.compare.results.lock import read_lock
 from pitchgauge.runners.docker.engine import connect, engine_errors, inspect_image
 from pitchgauge.runners.program import BuildError
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option, Typer
+from typer import Exit, Option, Typer
 
 from pitchgauge import command_options as options
 from pitchgauge.terminal import figure, print_table, say
@@ -64,52 +64,10 @@ def compare(
         movie=not no_movie, movie_axis=movie_axis, runner=runner, jobs=jobs, timeout=timeout,
         memory_gb=memory_gb, scheduler=scheduler,
     )  # fmt: skip
-    _conclude(folder)
+    conclude(folder)
 
 
-@commands.command(rich_help_panel=_PANEL)
-def tune(
-    extractor: Annotated[str, Argument(help="A name or a folder.")],
-    grid: Annotated[list[str], Option("--set", metavar="KEY=A,B,C", help="The values to try. Repeatable.")],
-    suite: Annotated[str, Option(help="A bundled suite or a TOML file.")] = "quick",
-    f0: options.Pitches = None,
-    method: options.Method = None,
-    seed: options.Seed = None,
-    draws: options.Draws = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    no_movie: options.NoMovie = False,
-    runner: options.Runner = "auto",
-    jobs: options.Jobs = None,
-    timeout: options.Timeout = None,
-    memory_gb: options.Memory = None,
-    scheduler: options.Scheduler = None,
-) -> None:
-    """Run a grid of one extractor's settings, and show the front of bandwidth and SNR."""
-    import pitchgauge
-
-    lists = options.assignments("--set", grid)
-    folder = pitchgauge.compare(
-        suite, extractors=[extractor],
-        grid={key: [value.strip() for value in text.split(",")] for key, text in lists.items()},
-        f0_hz=options.pitches(f0), method=method, seed=seed, draws=draws, out=out, overwrite=overwrite,
-        movie=not no_movie, runner=runner, jobs=jobs, timeout=timeout, memory_gb=memory_gb,
-        scheduler=scheduler,
-    )  # fmt: skip
-    _conclude(folder, front=True)
-
-
-@commands.command(rich_help_panel=_PANEL)
-def report(
-    folder: options.ResultsFolder, no_movie: options.NoMovie = False, movie_axis: options.MovieAxis = None
-) -> None:
-    """Draw the report again, from the results alone."""
-    import pitchgauge
-
-    print(pitchgauge.write_report(folder, movie=not no_movie, movie_axis=movie_axis).resolve())
-
-
-def _conclude(folder: Path, *, front: bool = False) -> None:
+def conclude(folder: Path, *, front: bool = False) -> None:
     """Print the summary, each extractor's first failure, and last of all the report's path."""
     from pitchgauge.measurements.compare.results.folder import read_results
     from pitchgauge.measurements.compare.results.front import on_front

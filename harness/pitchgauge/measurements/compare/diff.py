@@ -4,13 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pitchgauge.errors import InputError
-from pitchgauge.measurements.compare.results.differences import (
-    Difference,
-    figure_differences,
-    recipe_differences,
-    shared_signals,
-)
+from pitchgauge.measurements.compare.results.differences import figure_differences, shared_signals
 from pitchgauge.measurements.compare.results.folder import read_results
+from pitchgauge.results.differences import Difference, recipe_differences
 
 
 @dataclass(frozen=True)

@@ -24,8 +24,8 @@ from pitchgauge.measurements.compare.jobs import (
 )
 from pitchgauge.measurements.compare.results.bounds import INFORMED, frame_step_bound, truth_record
 from pitchgauge.measurements.compare.results.folder import Records, tabulate
+from pitchgauge.measurements.compare.results.lock import Lock
 from pitchgauge.measurements.compare.results.record import Record
-from pitchgauge.results.lock import Lock
 from pitchgauge.suite.materials import load_materials
 from pitchgauge.suite.recipe import Condition
 from pitchgauge.suite.suite import Suite, refuse_too_many

@@ -10,10 +10,10 @@ from pitchgauge.errors import InputError
 from pitchgauge.extractors.catalog import bundled_extractors, outsiders, select, split_specs
 from pitchgauge.extractors.extractor import Extractor, as_text
 from pitchgauge.extractors.manifest import Setting
+from pitchgauge.measurements.compare.destination import choose_folder
 from pitchgauge.measurements.compare.measuring import all_bounds, measure_suite
 from pitchgauge.measurements.compare.report.page import write_report
 from pitchgauge.measurements.compare.results.folder import write_results
-from pitchgauge.results.destination import choose_folder
 from pitchgauge.suite.reader import SuiteRequest, load_suite
 from pitchgauge.suite.recipe import Method
 from pitchgauge.suite.suite import refuse_too_many

@@ -9,11 +9,12 @@ from pitchgauge.capricep.modulation import RATE, draw_modulation
 from pitchgauge.errors import InputError
 from pitchgauge.files.atomic import write_atomically
 from pitchgauge.files.audio import signal_path, wav_bytes
-from pitchgauge.files.validation import load_versioned_json, validated
-from pitchgauge.measurements.compare.results.record import Row, measured_record
+from pitchgauge.files.tables import Row
+from pitchgauge.files.validation import Frozen, load_versioned_json, validated
+from pitchgauge.measurements.compare.results.record import measured_record
 from pitchgauge.signal.vowel import synthesize
 from pitchgauge.suite.materials import Materials, load_materials
-from pitchgauge.suite.recipe import Frozen, Method, Recipe
+from pitchgauge.suite.recipe import Method, Recipe
 from pitchgauge.tracks.contract import format_contract_csv
 from pitchgauge.tracks.options import TrackOptions
 from pitchgauge.tracks.reader import read_track

@@ -1,24 +1,22 @@
 """Measures a results folder again and compares."""
 
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from pitchgauge.dispatch.options import RunOptions
-from pitchgauge.errors import InputError, MachineryError, unknown_name
+from pitchgauge.dispatch.rerun import _again, _wanted
+from pitchgauge.errors import InputError
 from pitchgauge.extractors.catalog import bundled_extractors, select, split_specs
-from pitchgauge.extractors.extractor import Extractor, Image
-from pitchgauge.extractors.folder import MANIFEST, ImageFolder
+from pitchgauge.extractors.extractor import Extractor
+from pitchgauge.extractors.folder import MANIFEST
 from pitchgauge.measurements.compare.measuring import measure_suite
 from pitchgauge.measurements.compare.results.differences import (
-    Difference,
     describe_signal,
     figure_differences,
-    recipe_differences,
     shared_signals,
 )
 from pitchgauge.measurements.compare.results.folder import (
@@ -28,19 +26,11 @@ from pitchgauge.measurements.compare.results.folder import (
     read_summary,
     tabulate,
 )
+from pitchgauge.measurements.compare.results.lock import Lock
 from pitchgauge.measurements.compare.results.summary import INDICES
-from pitchgauge.results.lock import Lock, LockedExtractor
-from pitchgauge.runners.docker.engine import connect, inspect_image
+from pitchgauge.results.differences import Difference, Verification, recipe_differences
 
 _PITCH_MATCH_HZ = 0.051  # a pitch may be given to one decimal
-
-
-@dataclass(frozen=True)
-class Verification:
-    measurements: int
-    differences: list[Difference]  # any of these fails it
-    changes: list[Difference]  # to the recipes, or the last bits of a signal: worth knowing, but no failure
-    left_out: list[str]  # extractors that this machine cannot rerun
 
 
 def verify(
@@ -94,41 +84,6 @@ def _pitches(lock: Lock, f0_hz: Sequence[float] | None) -> tuple[float, ...]:
             raise InputError(f"these results have no pitch {wanted:g} Hz; the nearest is {nearest:g}")
         pitches.add(nearest)
     return tuple(sorted(pitches))
-
-
-def _wanted(
-    lock: Lock, names: list[str], supplied: Mapping[str, Extractor], *, everything: bool
-) -> list[LockedExtractor]:
-    known = {name for each in lock.extractors for name in (each.name, each.base_name)}
-    for name in {*names, *supplied} - known:
-        raise unknown_name("extractor of these results", name, known)
-    return [
-        each for each in lock.extractors if everything or {each.name, each.base_name} & {*names, *supplied}
-    ]
-
-
-def _again(
-    locked: LockedExtractor, supplied: Mapping[str, Extractor], options: RunOptions
-) -> Extractor | None:
-    """Today's recipe, unless it has changed and the very image of the lock is here (see `images load`)."""
-    today = supplied.get(locked.base_name)
-    if today is None:
-        today = bundled_extractors().get(locked.base_name) if locked.source == "bundled" else None
-        unchanged = (
-            today and isinstance(today.source, ImageFolder) and today.source.recipe_hash == locked.recipe_hash
-        )
-        if not unchanged and options.runner != "venv" and locked.image_id and _is_present(locked.image_id):
-            choice = {"extractor": locked.base_name} if locked.source == "bundled" else {}
-            return Extractor(locked.name, locked.base_name, Image(locked.image_id), locked.settings | choice)
-    return today and replace(
-        today, name=locked.name, settings=today.settings | today.checked(locked.settings)
-    )
-
-
-def _is_present(image_id: str) -> bool:
-    with suppress(MachineryError):
-        return inspect_image(connect(), image_id) is not None
-    return False
 
 
 def _inputs(folder: Path, lock: Lock) -> dict[str, Path]:

@@ -13,12 +13,11 @@ from pitchgauge.errors import InputError
 from pitchgauge.files.atomic import write_atomically
 from pitchgauge.files.audio import float_wav_bytes, read_channels, signal_path, wav_bytes
 from pitchgauge.files.tables import write_table
-from pitchgauge.files.validation import load_versioned_json, validated
+from pitchgauge.files.validation import Frozen, load_versioned_json, validated
 from pitchgauge.measurements.room.analysis import RoomMeasurement, measure_room
 from pitchgauge.measurements.room.page import CURVES, PAGE, RAW_CURVE, RESPONSE, SUMMARY, write_room_page
 from pitchgauge.measurements.room.signal import INTERVAL_S, room_signal
 from pitchgauge.results.destination import free_folder, in_the_way, require_writable
-from pitchgauge.suite.recipe import Frozen
 from pitchgauge.terminal import say
 
 _RECIPE_VERSION = 1

@@ -11,8 +11,8 @@ import pandas as pd
 from pitchgauge.arrays import Floats
 from pitchgauge.capricep.indices import decibels
 from pitchgauge.files.atomic import write_atomically
-from pitchgauge.files.tables import write_table
-from pitchgauge.measurements.compare.results.record import Row
+from pitchgauge.files.tables import Row, write_table
+from pitchgauge.files.validation import Frozen
 from pitchgauge.measurements.score.accuracy import MEASURES, scores, tally
 from pitchgauge.measurements.score.unreferenced import (
     GRID_S,
@@ -23,7 +23,6 @@ from pitchgauge.measurements.score.unreferenced import (
     stretches,
 )
 from pitchgauge.results.lock import LockedExtractor, RunnerUsed
-from pitchgauge.suite.recipe import Frozen
 from pitchgauge.tracks.track import Track
 
 SCORES_VERSION = 1

@@ -17,18 +17,18 @@ from pitchgauge.errors import InputError, unknown_name
 from pitchgauge.extractors.catalog import outsiders, select, split_specs
 from pitchgauge.extractors.extractor import Extractor
 from pitchgauge.files.audio import decode_wav, read_audio
-from pitchgauge.files.validation import validated
+from pitchgauge.files.validation import Frozen, validated
 from pitchgauge.measurements.compare.results.folder import read_results
+from pitchgauge.measurements.score.destination import choose_scores_folder
 from pitchgauge.measurements.score.figures import draw_recording
 from pitchgauge.measurements.score.page import write_scores_page
 from pitchgauge.measurements.score.results import Scoreboard, ScoresLock
 from pitchgauge.pages.style import SavedFigure
 from pitchgauge.recordings.pairing import Recording, pair_by_list, pair_by_name
-from pitchgauge.results.destination import choose_scores_folder
 from pitchgauge.signal.degrade import add_noise
 from pitchgauge.streams import Stream, random_stream
 from pitchgauge.suite.materials import load_materials
-from pitchgauge.suite.recipe import Frozen, NoiseSnrDb, Seed
+from pitchgauge.suite.recipe import NoiseSnrDb, Seed
 from pitchgauge.terminal import progress
 from pitchgauge.tracks.options import TrackOptions
 from pitchgauge.tracks.reader import read_track

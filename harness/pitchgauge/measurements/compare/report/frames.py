@@ -7,14 +7,12 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
 from pitchgauge.measurements.compare.report import curves
 from pitchgauge.measurements.compare.report.study import Entrant, Study
+from pitchgauge.pages.movies import Image
 from pitchgauge.pages.style import MUTED
 from pitchgauge.pages.text import label_text
-
-Image = NDArray[np.uint8]  # shaped (row, column, RGBA)
 
 _DPI = 128  # a power of two, so that sizes in inches are exact
 _MARGINS_PX = {"left": 64, "right": 0, "top": 48, "bottom": 32}

@@ -13,9 +13,9 @@ from pitchgauge.measurements.compare.report.study import Study
 from pitchgauge.measurements.compare.report.table import summary_table, tied_runs
 from pitchgauge.measurements.compare.report.trends import draw_trends
 from pitchgauge.measurements.compare.results.folder import TABLES, read_results, table_path
+from pitchgauge.measurements.compare.results.lock import LOCK
 from pitchgauge.pages.page import render_page
 from pitchgauge.pages.style import FIGURES, figure_style, save_figure
-from pitchgauge.results.lock import LOCK
 from pitchgauge.suite.reader import check_movie_axis
 from pitchgauge.suite.suite import PITCH_AXIS
 

@@ -1,7 +1,6 @@
 """What differs between two sets of results, beyond what another processor's rounding explains."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from pitchgauge.capricep.response import BIN_HZ
 from pitchgauge.measurements.compare.results.folder import Results
 from pitchgauge.measurements.compare.results.record import CURVE_HZ, CURVES
-from pitchgauge.results.lock import LockedExtractor
+from pitchgauge.results.differences import Difference
 from pitchgauge.suite.recipe import Recipe
 
 TOLERANCES = {
@@ -22,15 +21,6 @@ TOLERANCES = {
     "gross_error_pct": 0.2,
 }
 CURVE_TOLERANCE_DB = 0.2  # below the bandwidth
-
-
-@dataclass(frozen=True)
-class Difference:
-    extractor: str
-    where: str  # the signal, or the file
-    what: str
-    before: float | str
-    after: float | str
 
 
 def describe_signal(recipe: Recipe) -> str:
@@ -82,26 +72,3 @@ def figure_differences(before: Results, after: Results, names: tuple[str, str]) 
 def _rows(results: Results, name: str) -> dict[int, Any]:
     rows = results.measurements[results.measurements["extractor"] == name].to_dict("records")
     return {row["signal"]: row for row in rows}
-
-
-def recipe_differences(before: LockedExtractor, after: LockedExtractor) -> Iterator[Difference]:
-    """Of what an extractor is made of, and how it is set."""
-    old, new = _make_up(before), _make_up(after)
-    for key in old | new:
-        if old.get(key) != new.get(key):
-            yield Difference(before.name, "lock", key, str(old.get(key, "none")), str(new.get(key, "none")))
-
-
-def _make_up(extractor: LockedExtractor) -> dict[str, object]:
-    # Two builds of one recipe never have the same id, so the id counts only where there is no recipe.
-    facts = {
-        "upstream": extractor.description.upstream,
-        "reference": extractor.reference,
-        "recipe": (extractor.recipe_hash or "")[:12],
-        "image": not extractor.recipe_hash and (extractor.image_id or "")[:19],
-    }
-    return (
-        {key: value for key, value in facts.items() if value}
-        | {f"setting {key}": value for key, value in extractor.settings.items()}
-        | {f"package {key}": value for key, value in extractor.packages.items()}
-    )

@@ -11,12 +11,12 @@ from pitchgauge.capricep.measurement import Measurement, measure
 from pitchgauge.capricep.modulation import PERIOD, RATE, Modulation, draw_modulation
 from pitchgauge.capricep.response import FREQUENCY_HZ, impulse_response
 from pitchgauge.errors import InputError
+from pitchgauge.files.tables import Row
 from pitchgauge.measurements.compare.mismatch import mismatch
 from pitchgauge.suite.recipe import AXES, Recipe
 from pitchgauge.tracks.track import Track
 
 Status = Literal["ok", "unmeasurable", "failed", "timeout"]
-Row = dict[str, Any]
 
 COLUMNS = (
     "extractor", "f0_hz", "status", "bandwidth_hz", "upper_limit_hz", "total_distortion_db", "snr_db",

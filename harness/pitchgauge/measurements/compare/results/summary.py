@@ -11,7 +11,7 @@ import pandas as pd
 
 from pitchgauge.arrays import Floats
 from pitchgauge.capricep.indices import gain_variation_over_modulation, gain_variation_over_pitch
-from pitchgauge.measurements.compare.results.record import Row
+from pitchgauge.files.tables import Row
 from pitchgauge.results.intervals import estimate, told_apart
 from pitchgauge.suite.suite import Suite
 

@@ -1,0 +1,60 @@
+"""Commands that take the results folder of any measurement."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option, Typer
+
+from pitchgauge import command_options as options
+from pitchgauge.terminal import printable
+
+if TYPE_CHECKING:
+    pass
+
+
+_PANEL = "Reproducing"
+
+commands = Typer()
+
+
+@commands.command(rich_help_panel=_PANEL)
+def verify(
+    folder: options.ResultsFolder,
+    extractors: Annotated[
+        str | None, Option(help="Only these: names in the results, or their folders.")
+    ] = None,
+    f0: Annotated[str | None, Option("--f0", help="Only these of its pitches.")] = None,
+    image: options.Images = None,
+    command: options.Commands = None,
+    runner: options.Runner = "auto",
+    jobs: options.Jobs = None,
+    timeout: options.Timeout = None,
+    memory_gb: options.Memory = None,
+) -> None:
+    """Rebuild, rerun and compare with a results folder. Exit status 1 if it differs."""
+    from pitchgauge.dispatch.options import RunOptions
+    from pitchgauge.extractors.catalog import outsiders
+    from pitchgauge.measurements.compare.verify import verify
+    from pitchgauge.results.differences import print_differences
+
+    others = outsiders(options.assignments("--image", image), options.assignments("--command", command))
+    run = RunOptions(runner, jobs, timeout, memory_gb)
+    outcome = verify(folder, run, extractors=extractors, others=others, f0_hz=options.pitches(f0))
+    print_differences("Changed since these results were made", outcome.changes, ("stored", "now"))
+    print_differences("Beyond the tolerances", outcome.differences, ("stored", "now"))
+    if outcome.left_out:
+        print(printable(f"Not verified, as they are not on this machine: {', '.join(outcome.left_out)}"))
+    verdict = (
+        f"{len(outcome.differences)} differences" if outcome.differences else "all within the tolerances"
+    )
+    print(f"Measured {outcome.measurements} again: {verdict}.")
+    raise Exit(1 if outcome.differences else 0)
+
+
+@commands.command(rich_help_panel=_PANEL)
+def report(
+    folder: options.ResultsFolder, no_movie: options.NoMovie = False, movie_axis: options.MovieAxis = None
+) -> None:
+    """Draw the report again, from the results alone."""
+    import pitchgauge
+
+    print(pitchgauge.write_report(folder, movie=not no_movie, movie_axis=movie_axis).resolve())
