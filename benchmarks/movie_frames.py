@@ -41,12 +41,12 @@ def measure() -> dict[str, float]:
     study = _study()
     reused_s, new_s = [], []
     with figure_style():
-        frames = Frames(study, study.entrants)
+        frames = Frames(study, study.extractors)
         for signal in range(study.suite.signal_count):
             start = time.process_time()
             reused = frames.draw(signal, f"Frame {signal}")
             middle = time.process_time()
-            new = Frames(study, study.entrants).draw(signal, f"Frame {signal}")
+            new = Frames(study, study.extractors).draw(signal, f"Frame {signal}")
             reused_s.append(middle - start)
             new_s.append(time.process_time() - middle)
             np.testing.assert_array_equal(reused, new)

@@ -3,7 +3,7 @@ import pytest
 from benchmarks.coverage import coverage
 from scipy import stats
 
-from pitchgauge.results.intervals import estimate, told_apart
+from pitchgauge.results.intervals import estimate, significantly_different
 
 
 def test_the_interval_is_students():
@@ -15,13 +15,13 @@ def test_the_interval_is_students():
 
 def test_one_draw_gives_no_interval_and_no_verdict():
     assert np.isnan(estimate(np.array([1.0]))).tolist() == [False, True, True]
-    assert told_apart(np.array([1.0]), np.array([2.0])) is None
+    assert significantly_different(np.array([1.0]), np.array([2.0])) is None
 
 
 def test_pairing_tells_apart_what_the_draws_move_together():
     draws = np.array([-30.0, -35, -27, -33])
-    assert told_apart(draws + [1.0, 1.1, 0.9, 1.0], draws) is True  # noqa: RUF005
-    assert told_apart(draws, draws[::-1]) is False
+    assert significantly_different(draws + [1.0, 1.1, 0.9, 1.0], draws) is True  # noqa: RUF005
+    assert significantly_different(draws, draws[::-1]) is False
 
 
 def test_intervals_hold_the_truth_of_a_system_with_known_noise():

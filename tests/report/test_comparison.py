@@ -162,12 +162,12 @@ def test_a_grid_shows_its_front_its_ties_and_its_trend(tmp_path):
         Smoother(name, width, 2, noise, settings={"k": name}) for name, (width, noise) in grid.items()
     ]
     study = Study(write_folder(tmp_path, suite, smoothers, tuned_settings=["k"], with_bounds=False))
-    assert [each.short_name for each in study.entrants if each.on_front] == ["k=wide", "k=clean"]
-    noisy, quiet = values_along(study, study.entrants[1], "snr_db", stops_along(suite, "noise_snr_db"))
+    assert [each.short_name for each in study.extractors if each.on_front] == ["k=wide", "k=clean"]
+    noisy, quiet = values_along(study, study.extractors[1], "snr_db", stops_along(suite, "noise_snr_db"))
     assert noisy[1] < noisy[0] < noisy[2]
     assert noisy[0] < quiet[0] - 20
-    for entrant, below in zip(study.entrants, ["clean", "beaten", ""], strict=True):
-        entrant.summary["bandwidth_tied_with"] = below
+    for extractor, below in zip(study.extractors, ["clean", "beaten", ""], strict=True):
+        extractor.summary["bandwidth_tied_with"] = below
     assert tied_runs(study)["Bandwidth"] == [["wide", "clean", "beaten"]]
 
 

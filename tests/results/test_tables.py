@@ -7,8 +7,8 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from pitchgauge.capricep.modulation import draw_modulation
-from pitchgauge.dispatch.lock_entries import locked
-from pitchgauge.extractors.catalog import outsiders
+from pitchgauge.dispatch.lock_entries import lock_entry
+from pitchgauge.extractors.catalog import without_manifest
 from pitchgauge.files.tables import read_table, write_table
 from pitchgauge.measurements.compare.results.folder import read_results, write_results
 from pitchgauge.measurements.compare.results.front import on_front
@@ -62,10 +62,10 @@ def test_the_front():
 
 
 def test_a_lock_keeps_no_folder_or_registry_of_a_stranger():
-    image, command = outsiders(
+    image, command = without_manifest(
         images={"a": "mirror.example:5000/lab/tracker:2"},
         commands={"b": "/opt/bin/octave --eval \"addpath('/home/me/my code/src'); f('{wav}', '{csv}')\""},
     )
-    assert locked(image).reference == "lab/tracker:2"
-    assert locked(command).reference.startswith("octave --eval ")
-    assert "/" not in locked(command).reference
+    assert lock_entry(image).reference == "lab/tracker:2"
+    assert lock_entry(command).reference.startswith("octave --eval ")
+    assert "/" not in lock_entry(command).reference

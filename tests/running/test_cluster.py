@@ -13,7 +13,7 @@ from distributed import LocalCluster
 from pitchgauge.dispatch.cluster import cluster_at
 from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.errors import MachineryError
-from pitchgauge.extractors.catalog import outsiders, select_one
+from pitchgauge.extractors.catalog import select_one, without_manifest
 from pitchgauge.measurements.compare.jobs import plan
 from pitchgauge.signal.vowel import synthesize
 from pitchgauge.suite.materials import load_materials
@@ -89,7 +89,7 @@ def test_a_worker_with_another_image_is_refused(engine, cluster, moody):
     succeed("images", "build", "--extractors", f"praat,{moody}")
     tag = f"pitchgauge-test-moving:{os.getpid()}"
     engine.api.tag(select_one("praat").source.tag, *tag.split(":"))
-    extractors = outsiders(images={"mine": tag})
+    extractors = without_manifest(images={"mine": tag})
     try:
         with cluster_at(cluster[0], RunOptions(), extractors) as remote:
             engine.api.tag(select_one(str(moody)).source.tag, *tag.split(":"))

@@ -1,15 +1,11 @@
 """Commands that take the results folder of any measurement."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Exit, Option, Typer
 
 from pitchgauge import command_options as options
 from pitchgauge.terminal import printable
-
-if TYPE_CHECKING:
-    pass
-
 
 _PANEL = "Reproducing"
 
@@ -32,11 +28,13 @@ def verify(
 ) -> None:
     """Rebuild, rerun and compare with a results folder. Exit status 1 if it differs."""
     from pitchgauge.dispatch.options import RunOptions
-    from pitchgauge.extractors.catalog import outsiders
+    from pitchgauge.extractors.catalog import without_manifest
     from pitchgauge.measurements.compare.verify import verify
     from pitchgauge.results.differences import print_differences
 
-    others = outsiders(options.assignments("--image", image), options.assignments("--command", command))
+    others = without_manifest(
+        options.assignments("--image", image), options.assignments("--command", command)
+    )
     run = RunOptions(runner, jobs, timeout, memory_gb)
     outcome = verify(folder, run, extractors=extractors, others=others, f0_hz=options.pitches(f0))
     print_differences("Changed since these results were made", outcome.changes, ("stored", "now"))

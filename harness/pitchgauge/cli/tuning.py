@@ -1,13 +1,10 @@
 """The command that runs a grid of one extractor's settings."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option, Typer
 
 from pitchgauge import command_options as options
-
-if TYPE_CHECKING:
-    pass
 from pitchgauge.measurements.compare.command import conclude
 
 commands = Typer()

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from pitchgauge.dispatch.lock_entries import locked, runner_used
+from pitchgauge.dispatch.lock_entries import lock_entry, runner_used
 from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.dispatch.session import Session
 from pitchgauge.errors import InputError, MachineryError, PitchgaugeError
@@ -104,7 +104,7 @@ def _pinned(extractor: Extractor) -> LockedExtractor:
             image = inspect_image(connect(), extractor.source.tag)
         except MachineryError:
             image = None
-    return locked(extractor).model_copy(update={"image_id": image and image["Id"]})
+    return lock_entry(extractor).model_copy(update={"image_id": image and image["Id"]})
 
 
 def _refuse_if_different(worker: str, expected: LockedExtractor, found: LockedExtractor) -> None:
@@ -159,7 +159,7 @@ class _Work:
             found = None
             if self.job.extractor and self.expected:
                 session.prepare([self.job.extractor])
-                found = locked(self.job.extractor, session)
+                found = lock_entry(self.job.extractor, session)
                 _refuse_if_different(worker, self.expected, found)
             findings = list(run_job(self.job, session, _store_of(self.run)))
             return _Reply(worker, runner_used(session), found, findings)

@@ -42,7 +42,7 @@ def _processor() -> str:
     return platform.processor()
 
 
-def locked(extractor: Extractor, session: Session | None = None) -> LockedExtractor:
+def lock_entry(extractor: Extractor, session: Session | None = None) -> LockedExtractor:
     """With no session, the image's id is not known yet."""
     program = session and session.program(extractor)
     common = LockedExtractor(

@@ -26,7 +26,7 @@ class RunFolder:
         self.run_id = secrets.token_hex(8)
         self.path = _runs() / self.run_id
         self._alive = FileLock(self.path / _ALIVE, thread_local=False)
-        with _door():
+        with _creation_lock():
             self.path.mkdir()
             self._alive.acquire()
 
@@ -39,7 +39,7 @@ class RunFolder:
 
 
 def clear_dead_runs() -> None:
-    with _door():
+    with _creation_lock():
         for path in filter(Path.is_dir, _runs().iterdir()):
             with suppress(Timeout, OSError), FileLock(path / _ALIVE, timeout=0):
                 _clear(path)
@@ -64,6 +64,6 @@ def _runs() -> Path:
     return runs
 
 
-def _door() -> FileLock:
+def _creation_lock() -> FileLock:
     """Keeps a new folder from being cleared in the moment before its own lock is taken."""
     return FileLock(_runs() / "door.lock")

@@ -34,7 +34,7 @@ def _extractors_of(folder: ImageFolder) -> list[Extractor]:
     ]
 
 
-def outsiders(
+def without_manifest(
     images: Mapping[str, str] | None = None,
     commands: Mapping[str, str] | None = None,
     tracks: Mapping[str, str | Path] | None = None,

@@ -48,7 +48,13 @@ def print_differences(title: str, differences: Sequence[Difference], sides: tupl
         print_table(
             ["extractor", "where", "what", *sides],
             [
-                [each.extractor, each.where, each.what, difference_text(each.before), _cell(each.after)]
+                [
+                    each.extractor,
+                    each.where,
+                    each.what,
+                    difference_text(each.before),
+                    difference_text(each.after),
+                ]
                 for each in shown
             ],
         )

@@ -28,7 +28,7 @@ def estimate(draws: Floats, *, geometric: bool = False) -> Estimate:
     return Estimate(mean, mean - half_width, mean + half_width)
 
 
-def told_apart(first: Floats, second: Floats) -> bool | None:
+def significantly_different(first: Floats, second: Floats) -> bool | None:
     """Whether the paired differences exclude 0; paired, as both saw the same draws. None if unknowable."""
     difference = estimate(first - second)
     return None if np.isnan(difference.low) else difference.low > 0 or difference.high < 0

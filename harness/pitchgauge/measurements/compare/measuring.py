@@ -8,7 +8,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from pitchgauge.dispatch.cluster import cluster_at
-from pitchgauge.dispatch.lock_entries import locked, runner_used
+from pitchgauge.dispatch.lock_entries import lock_entry, runner_used
 from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.dispatch.session import Session
 from pitchgauge.extractors.extractor import Extractor, TrackFolder
@@ -76,7 +76,7 @@ def measure_suite(
             store = SignalStore(materials)
             local = [partial(run_job, job, session, store) for job in runs]
             findings = _collect(jobs, session.in_parallel([*imports, *local]))
-            runners, described = [runner_used(session)], [locked(each, session) for each in extractors]
+            runners, described = [runner_used(session)], [lock_entry(each, session) for each in extractors]
 
     of_signals = sorted(
         (each for each in findings if isinstance(each, SignalFinding)), key=lambda each: each.signal

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pitchgauge.dispatch.options import RunnerChoice, RunOptions
 from pitchgauge.errors import InputError
-from pitchgauge.extractors.catalog import bundled_extractors, outsiders, select, split_specs
+from pitchgauge.extractors.catalog import bundled_extractors, select, split_specs, without_manifest
 from pitchgauge.extractors.extractor import Extractor, as_text
 from pitchgauge.extractors.manifest import Setting
 from pitchgauge.measurements.compare.destination import choose_folder
@@ -51,7 +51,7 @@ def compare(
     """
     options = RunOptions(runner, jobs, timeout, memory_gb)
     request = load_suite(suite, f0_hz=f0_hz, method=method, seed=seed, draws=draws, movie_axis=movie_axis)
-    chosen = _choose(request, extractors, outsiders(images, commands, tracks), grid or {})
+    chosen = _choose(request, extractors, without_manifest(images, commands, tracks), grid or {})
     folder = choose_folder(out, request.suite, chosen, overwrite=overwrite)
     measured = measure_suite(
         request.suite, request.files, chosen, options, scheduler=scheduler, track_options=track_options

@@ -10,11 +10,11 @@ import pandas as pd
 from pydantic import model_validator
 
 from pitchgauge.arrays import Audio
-from pitchgauge.dispatch.lock_entries import locked, runner_used
+from pitchgauge.dispatch.lock_entries import lock_entry, runner_used
 from pitchgauge.dispatch.options import RunnerChoice, RunOptions
 from pitchgauge.dispatch.session import Extraction, Session, Wav
 from pitchgauge.errors import InputError, unknown_name
-from pitchgauge.extractors.catalog import outsiders, select, split_specs
+from pitchgauge.extractors.catalog import select, split_specs, without_manifest
 from pitchgauge.extractors.extractor import Extractor
 from pitchgauge.files.audio import decode_wav, read_audio
 from pitchgauge.files.validation import Frozen, validated
@@ -85,7 +85,7 @@ def score(
     The options are those of the command. A file that cannot be read costs only its own rows.
     """
     options = RunOptions(runner, jobs, timeout, memory_gb)
-    chosen = select(split_specs(extractors), others=outsiders(images, commands))
+    chosen = select(split_specs(extractors), others=without_manifest(images, commands))
     added = validated(
         _Noise, {"noise": noise and Path(noise).name, "noise_snr_db": noise_snr_db, "seed": seed}
     )
@@ -115,7 +115,7 @@ def score(
                             out, loaded.name, audio, tracks, loaded.reference, where
                         )
                     advance(1)
-        described = [locked(extractor, session) for extractor in chosen]
+        described = [lock_entry(extractor, session) for extractor in chosen]
     lock = ScoresLock(
         harness_version=__version__,
         runner=runner_used(session),

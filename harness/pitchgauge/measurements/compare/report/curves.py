@@ -7,7 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from pitchgauge.measurements.compare.report.study import Entrant, Study
+from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.measurements.compare.results.bounds import INFORMED, TRUTH
 from pitchgauge.measurements.compare.results.record import CURVE_HZ
 from pitchgauge.pages.page import format_number
@@ -30,7 +30,7 @@ MARK_LINES: dict[str, dict[str, Any]] = {
     "upper limit": {"color": INK, "linewidth": 0.8, "dashes": (6, 3)},
     "distortion": {"color": INK, "linewidth": 1.0, "dashes": (1, 1.6)},
 }
-BOUND_LINES: dict[str, dict[str, Any]] = {  # in the order of Entrant.bounds
+BOUND_LINES: dict[str, dict[str, Any]] = {  # in the order of ComparedExtractor.bounds
     TRUTH: {"color": "#c3cad4", "linewidth": 1.0},
     "true f0 at its frame step": {"color": "#8a94a3", "linewidth": 0.9, "dashes": (4, 2)},
     INFORMED: {"color": PINK, "linewidth": 0.9, "dashes": (4, 2)},
@@ -54,10 +54,10 @@ def frequency_axis(axes: Axes) -> None:
 class CurvePanel:
     """Axes that show one measurement after another. Only `artists` change, so a movie redraws only them."""
 
-    def __init__(self, axes: Axes, study: Study, entrant: Entrant, *, detailed: bool) -> None:
+    def __init__(self, axes: Axes, study: Study, extractor: ComparedExtractor, *, detailed: bool) -> None:
         """`detailed` adds the bounds' distortion, which would crowd a movie's panel."""
-        self._study, self._entrant = study, entrant
-        self._rows = entrant.rows.to_dict("index")
+        self._study, self._entrant = study, extractor
+        self._rows = extractor.rows.to_dict("index")
         frequency_axis(axes)
         axes.set(ylim=LEVEL_LIMITS_DB, yticks=range(-100, 1, 20))
 

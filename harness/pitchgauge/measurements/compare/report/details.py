@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from pitchgauge.arrays import Floats
 from pitchgauge.measurements.compare.report import curves
 from pitchgauge.measurements.compare.report.conditions import value_text
-from pitchgauge.measurements.compare.report.study import Entrant, Study
+from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.measurements.compare.results.record import CURVE_HZ
 from pitchgauge.pages.style import (
     BLUE,
@@ -35,30 +35,30 @@ _HEAT_MAP_COLUMNS = 400
 _MOST_DOTTED_FRAMES = 130
 
 
-def draw_details(study: Study, entrant: Entrant, folder: Path) -> dict[str, SavedFigure]:
+def draw_details(study: Study, extractor: ComparedExtractor, folder: Path) -> dict[str, SavedFigure]:
     """By kind. A figure that would be empty is left out."""
-    figures = ((kind, draw(study, entrant)) for kind, draw in DETAILS.items())
+    figures = ((kind, draw(study, extractor)) for kind, draw in DETAILS.items())
     return {
-        kind: save_figure(figure, folder, f"{kind}-{entrant.slug}", outlines=False)
+        kind: save_figure(figure, folder, f"{kind}-{extractor.slug}", outlines=False)
         for kind, figure in figures
         if figure
     }
 
 
-def _curves(study: Study, entrant: Entrant) -> Figure | None:
-    if (entrant.name, study.signal()) not in study.results.curves:
+def _curves(study: Study, extractor: ComparedExtractor) -> Figure | None:
+    if (extractor.name, study.signal()) not in study.results.curves:
         return None
     figure, axes = single_axes(_SIZE_IN[0], 3.6, top_in=0.72)
-    curves.CurvePanel(axes, study, entrant, detailed=True).show(study.signal())
+    curves.CurvePanel(axes, study, extractor, detailed=True).show(study.signal())
     axes.set(xlabel=curves.FREQUENCY_LABEL, ylabel=curves.LEVEL_LABEL)
     legend_above(axes, curves.legend_entries(), columns=3)
-    return _titled(figure, axes, entrant, study.suite.featured_hz)
+    return _titled(figure, axes, extractor, study.suite.featured_hz)
 
 
-def _gain(study: Study, entrant: Entrant) -> Figure | None:
+def _gain(study: Study, extractor: ComparedExtractor) -> Figure | None:
     f0_hz = np.array(study.suite.f0_hz)
     signals = [study.signal(pitch=pitch) for pitch in range(len(f0_hz))]
-    measured = [study.results.curves.get((entrant.name, signal)) for signal in signals]
+    measured = [study.results.curves.get((extractor.name, signal)) for signal in signals]
     if all(each is None for each in measured):
         return None
     gain_db = np.array([np.full(len(CURVE_HZ), np.nan) if each is None else each[0] for each in measured])
@@ -86,14 +86,14 @@ def _gain(study: Study, entrant: Entrant) -> Figure | None:
         axes.set_yticks(f0_hz, [value_text(PITCH_AXIS, each, unit=False) for each in f0_hz])
     axes.grid(False)
     axes.tick_params(length=2.5, width=0.6)
-    bandwidth_hz = entrant.rows.loc[signals, "bandwidth_hz"].to_numpy()
+    bandwidth_hz = extractor.rows.loc[signals, "bandwidth_hz"].to_numpy()
     edges_hz = np.repeat([ends_hz[0], *middles_hz, ends_hz[1]], 2)[1:-1]
     (line,) = axes.plot(np.repeat(bandwidth_hz, 2), edges_hz, **curves.MARK_LINES["bandwidth"])
     legend_above(axes, [(line, "bandwidth")], columns=1)
     box = axes.get_position()
     scale = figure.add_axes((box.x1 + 0.02, box.y0, 0.022, box.height))
     figure.colorbar(image, scale, label="Gain (dB)", ticks=[-24, -18, -12, -6, 0]).outline.set_visible(False)
-    return _titled(figure, axes, entrant)
+    return _titled(figure, axes, extractor)
 
 
 def _cells(limits: tuple[int, int] | Floats, count: int, edges: Floats) -> list[int]:
@@ -101,9 +101,9 @@ def _cells(limits: tuple[int, int] | Floats, count: int, edges: Floats) -> list[
     return np.searchsorted(edges, np.geomspace(limits[0], limits[1], 2 * count + 1)[1::2]).tolist()
 
 
-def _track(study: Study, entrant: Entrant) -> Figure | None:
-    true_s, true_hz = _trace(study, entrant, "true_f0")
-    time_s, f0_hz = _trace(study, entrant, "track")
+def _track(study: Study, extractor: ComparedExtractor) -> Figure | None:
+    true_s, true_hz = _trace(study, extractor, "true_f0")
+    time_s, f0_hz = _trace(study, extractor, "track")
     if len(true_s) == 0:
         return None
     figure, axes = single_axes(*_SIZE_IN, top_in=_TOP_IN)
@@ -119,12 +119,12 @@ def _track(study: Study, entrant: Entrant) -> Figure | None:
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     name = "its track" if (f0_hz > 0).any() else "its track (unvoiced here)"
     legend_above(axes, [(track, name), (truth, "true f0")], columns=2)
-    return _titled(figure, axes, entrant, study.suite.featured_hz)
+    return _titled(figure, axes, extractor, study.suite.featured_hz)
 
 
-def _pulse(study: Study, entrant: Entrant) -> Figure | None:
-    time_s, pulse = _trace(study, entrant, "pulse")
-    response_s, response = _trace(study, entrant, "response")
+def _pulse(study: Study, extractor: ComparedExtractor) -> Figure | None:
+    time_s, pulse = _trace(study, extractor, "pulse")
+    response_s, response = _trace(study, extractor, "response")
     if len(response) == 0:
         return None
     figure, axes = single_axes(*_SIZE_IN, top_in=_TOP_IN)
@@ -134,25 +134,25 @@ def _pulse(study: Study, entrant: Entrant) -> Figure | None:
         xlim=1000 * time_s[[0, -1]], xlabel="Time from the pulse (ms)", ylabel="Relative to the pulse's peak"
     )
     legend_above(axes, [(answer, "its response"), (given, "pulse of f0")], columns=2)
-    return _titled(figure, axes, entrant, study.suite.featured_hz)
+    return _titled(figure, axes, extractor, study.suite.featured_hz)
 
 
-def _trace(study: Study, entrant: Entrant, trace: str) -> Floats:
+def _trace(study: Study, extractor: ComparedExtractor, trace: str) -> Floats:
     traces = study.results.traces
-    chosen = (traces["extractor"] == entrant.name) & (traces["trace"] == trace)
+    chosen = (traces["extractor"] == extractor.name) & (traces["trace"] == trace)
     return traces.loc[chosen & (traces["signal"] == study.signal()), ["time_s", "value"]].to_numpy().T
 
 
-def _titled(figure: Figure, axes: Axes, entrant: Entrant, f0_hz: float | None = None) -> Figure:
+def _titled(figure: Figure, axes: Axes, extractor: ComparedExtractor, f0_hz: float | None = None) -> Figure:
     top = 1 - 0.05 / figure.get_figheight()
     box = axes.get_position()
-    figure.text(box.x0, top, label_text(entrant.name, 44), va="top", weight="bold")
+    figure.text(box.x0, top, label_text(extractor.name, 44), va="top", weight="bold")
     if f0_hz:
         figure.text(box.x1, top, value_text(PITCH_AXIS, f0_hz), va="top", ha="right", color=MUTED)
     return figure
 
 
-DETAILS: dict[str, Callable[[Study, Entrant], Figure | None]] = {
+DETAILS: dict[str, Callable[[Study, ComparedExtractor], Figure | None]] = {
     "curves": _curves,
     "gain": _gain,
     "track": _track,

@@ -11,7 +11,7 @@ import numpy as np
 from pitchgauge.arrays import Floats
 from pitchgauge.measurements.compare.report import conditions, curves
 from pitchgauge.measurements.compare.report.indices import SHOWN
-from pitchgauge.measurements.compare.report.study import Entrant, Study
+from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.pages.page import counted, format_number
 from pitchgauge.suite.suite import PITCH_AXIS
 
@@ -53,20 +53,20 @@ def explorer_data(study: Study) -> dict[str, Any]:
         "bounds": bounds,
         "extractors": {
             each.anchor: {"bounds": each.bounds, "measurements": _measurements(study, each, signals)}
-            for each in study.entrants
+            for each in study.extractors
         },
     }
 
 
-def _measurements(study: Study, entrant: Entrant, signals: range) -> list[dict[str, Any]]:
+def _measurements(study: Study, extractor: ComparedExtractor, signals: range) -> list[dict[str, Any]]:
     return [
         {
             "readings": [round(row[name], 1) for name in _READINGS],
-            "curves": _packed(study.results.curves[entrant.name, signal]),
+            "curves": _packed(study.results.curves[extractor.name, signal]),
         }
         if row["status"] == "ok"
         else {"status": curves.STATUS_WORDS[row["status"]], "message": row["message"][-300:]}
-        for signal, row in zip(signals, entrant.rows.iloc[: len(signals)].to_dict("records"), strict=True)
+        for signal, row in zip(signals, extractor.rows.iloc[: len(signals)].to_dict("records"), strict=True)
     ]
 
 
@@ -78,8 +78,8 @@ def _packed(levels_db: Floats | None) -> str:
     return base64.b64encode(rows.astype(np.uint8).tobytes()).decode()
 
 
-def facts(entrant: Entrant) -> list[tuple[str, str]]:
-    locked, row = entrant.locked, entrant.summary
+def facts(extractor: ComparedExtractor) -> list[tuple[str, str]]:
+    locked, row = extractor.locked, extractor.summary
     about = locked.description
     settings = {
         key: str(each).lower() if isinstance(each, bool) else each for key, each in locked.settings.items()
@@ -94,7 +94,7 @@ def facts(entrant: Entrant) -> list[tuple[str, str]]:
         words.format(format_number(*value)) for words, value in measured.items() if np.isfinite(value[0])
     ]
     return [
-        ("Standing", ", ".join(filter(None, [entrant.standing, about.label]))),
+        ("Standing", ", ".join(filter(None, [extractor.standing, about.label]))),
         ("Version", about.upstream),
         ("Run as", locked.reference or ""),
         ("Settings", ", ".join(f"{key}={value}" for key, value in settings.items())),
@@ -106,10 +106,10 @@ def facts(entrant: Entrant) -> list[tuple[str, str]]:
     ]
 
 
-def problems(study: Study, entrant: Entrant) -> list[Problem]:
+def problems(study: Study, extractor: ComparedExtractor) -> list[Problem]:
     """Failures before unmeasurable rows, and then the most common first. results.csv has them all."""
     groups: dict[tuple[str, str], list[tuple[int, str]]] = defaultdict(list)
-    rows = entrant.rows[entrant.rows["status"] != "ok"]
+    rows = extractor.rows[extractor.rows["status"] != "ok"]
     for signal, status, message in zip(rows.index, rows["status"], rows["message"], strict=True):
         groups[status, re.sub(r"\d[\d.]*", "0", message)].append((signal, message))
     found = []

@@ -9,7 +9,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from pitchgauge.measurements.compare.report import curves
-from pitchgauge.measurements.compare.report.study import Entrant, Study
+from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.pages.movies import Image
 from pitchgauge.pages.style import MUTED
 from pitchgauge.pages.text import label_text
@@ -24,9 +24,9 @@ _LEGEND_ROWS_PX = 56  # where the legend does not fit beside the heading
 class Frames:
     """Make and use inside `figure_style()`."""
 
-    def __init__(self, study: Study, entrants: Sequence[Entrant], *, footnote: str = "") -> None:
-        columns = math.ceil(math.sqrt(len(entrants)))
-        rows = math.ceil(len(entrants) / columns)
+    def __init__(self, study: Study, extractors: Sequence[ComparedExtractor], *, footnote: str = "") -> None:
+        columns = math.ceil(math.sqrt(len(extractors)))
+        rows = math.ceil(len(extractors) / columns)
         cell_width, cell_height = _CELL_PX[columns]
         narrow = columns < 3
         left, right, top, bottom = _MARGINS_PX.values()
@@ -36,14 +36,14 @@ class Frames:
         self._canvas = FigureCanvasAgg(figure)
 
         self._panels = []
-        for number, entrant in enumerate(entrants):
+        for number, extractor in enumerate(extractors):
             row, column = divmod(number, columns)
             x, y = left + column * cell_width, bottom + (rows - 1 - row) * cell_height + _GAP_PX[1] / 2
             size = (cell_width - _GAP_PX[0]) / width, (cell_height - _GAP_PX[1]) / height
             axes = figure.add_axes((x / width, y / height, *size))
-            self._panels.append(curves.CurvePanel(axes, study, entrant, detailed=False))
-            axes.set_title(label_text(entrant.name, cell_width // 11), weight="bold", pad=3)
-            axes.tick_params(labelleft=column == 0, labelbottom=number + columns >= len(entrants))
+            self._panels.append(curves.CurvePanel(axes, study, extractor, detailed=False))
+            axes.set_title(label_text(extractor.name, cell_width // 11), weight="bold", pad=3)
+            axes.tick_params(labelleft=column == 0, labelbottom=number + columns >= len(extractors))
             axes.set_ylabel(curves.LEVEL_LABEL if column == 0 else "", labelpad=0)
         figure.text((left + width) / 2 / width, 10 / height, curves.FREQUENCY_LABEL, ha="center")
         figure.text(left / width, 1 - 46 / height, footnote, color=MUTED, size=7)

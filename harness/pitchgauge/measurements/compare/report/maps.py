@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from pitchgauge.arrays import Floats
-from pitchgauge.measurements.compare.report.study import Entrant, Study
+from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.measurements.compare.results.bounds import INFORMED, TRUTH
 from pitchgauge.measurements.compare.results.summary import GAIN_VARIATIONS
 from pitchgauge.pages.labels import Label, label_points
@@ -59,11 +59,11 @@ def variation_map(study: Study) -> Figure:
 
 
 def has_variation_over_pitch(study: Study) -> bool:
-    return any(np.isfinite(each.summary[GAIN_VARIATIONS[1]]) for each in study.entrants)
+    return any(np.isfinite(each.summary[GAIN_VARIATIONS[1]]) for each in study.extractors)
 
 
 def _with_labels(study: Study, draw: Callable[[Axes, Study, Legend], list[Label]]) -> Figure:
-    size_in = _SIZE_IN * np.sqrt(max(1, len(study.entrants) / _ROOMY_FOR))
+    size_in = _SIZE_IN * np.sqrt(max(1, len(study.extractors) / _ROOMY_FOR))
     for attempt in itertools.count():
         figure, axes = single_axes(*size_in * _GROWTH**attempt, top_in=0.24)
         legend: Legend = {}
@@ -79,7 +79,7 @@ def _with_labels(study: Study, draw: Callable[[Axes, Study, Legend], list[Label]
 
 
 def _draw_bandwidth_map(axes: Axes, study: Study, legend: Legend) -> list[Label]:
-    placed = [each for each in study.entrants if np.isfinite(each.summary["bandwidth_hz"])]
+    placed = [each for each in study.extractors if np.isfinite(each.summary["bandwidth_hz"])]
     points = [(each.summary["bandwidth_hz"], each.summary["snr_db"]) for each in placed]
     bounds = _bounds(study, placed)
     near = [(each.bandwidth_hz, each.snr_db) for each in bounds if _is_near(each, points)]
@@ -100,7 +100,7 @@ def _draw_bandwidth_map(axes: Axes, study: Study, legend: Legend) -> list[Label]
 
 def _draw_variation_map(axes: Axes, study: Study, legend: Legend) -> list[Label]:
     indices = GAIN_VARIATIONS if has_variation_over_pitch(study) else GAIN_VARIATIONS[:1]
-    placed = [each for each in study.entrants if np.isfinite(each.summary[indices[-1]])]
+    placed = [each for each in study.extractors if np.isfinite(each.summary[indices[-1]])]
     values = np.array([[each.summary[index] for index in indices] for each in placed] or [[0.1, 0.1]])
     values = np.maximum(values, _LEAST_VARIATION)
     axes.set(xscale="log", xlim=_log_limits(values[:, 0], 4))
@@ -119,16 +119,23 @@ def _draw_variation_map(axes: Axes, study: Study, legend: Legend) -> list[Label]
 
 
 def _draw_point(
-    axes: Axes, entrant: Entrant, indices: Sequence[str], study: Study, legend: Legend, row: int = 0
+    axes: Axes,
+    extractor: ComparedExtractor,
+    indices: Sequence[str],
+    study: Study,
+    legend: Legend,
+    row: int = 0,
 ) -> Label:
     """With one index only, the point's height is `row`."""
     if study.lock.tuned_settings:
-        kind, colour, marker = ("on the front", BLUE, "o") if entrant.on_front else ("beaten", "#98a2af", "o")
-    elif entrant.standing in _STANDINGS:
-        kind, (colour, marker) = entrant.standing, _STANDINGS[entrant.standing]
+        kind, colour, marker = (
+            ("on the front", BLUE, "o") if extractor.on_front else ("beaten", "#98a2af", "o")
+        )
+    elif extractor.standing in _STANDINGS:
+        kind, (colour, marker) = extractor.standing, _STANDINGS[extractor.standing]
     else:
         kind, colour, marker = "other", INK, "p"
-    ends = np.array([[entrant.summary[index + end] for end in ("", "_low", "_high")] for index in indices])
+    ends = np.array([[extractor.summary[index + end] for end in ("", "_low", "_high")] for index in indices])
     if indices[0] in GAIN_VARIATIONS:
         ends = np.maximum(ends, _LEAST_VARIATION)
     (x, *x_ends), (y, *y_ends) = ends[0], ends[1] if len(ends) > 1 else (row, np.nan, np.nan)
@@ -136,15 +143,15 @@ def _draw_point(
         axes.plot([*x_ends, np.nan, x, x], [y, y, np.nan, *y_ends], color=colour, linewidth=0.9, alpha=0.4)
 
     style: dict[str, Any] = {"color": colour, "marker": marker, "markersize": 5, "linestyle": ""}
-    face = "white" if entrant.partly_measured else colour
-    axes.plot(x, y, **style, markerfacecolor=face, zorder=4, gid=f"point-{indices[0]}-{entrant.slug}")
+    face = "white" if extractor.partly_measured else colour
+    axes.plot(x, y, **style, markerfacecolor=face, zorder=4, gid=f"point-{indices[0]}-{extractor.slug}")
     legend.setdefault(kind, Line2D([], [], **style))
-    label = "" if study.lock.tuned_settings else label_text(entrant.locked.description.label, 24)
-    text = f"{entrant.short_name} ({label})" if label else entrant.short_name
-    return Label(text, x, y, gid=f"label-{indices[0]}-{entrant.slug}")
+    label = "" if study.lock.tuned_settings else label_text(extractor.locked.description.label, 24)
+    text = f"{extractor.short_name} ({label})" if label else extractor.short_name
+    return Label(text, x, y, gid=f"label-{indices[0]}-{extractor.slug}")
 
 
-def _bounds(study: Study, placed: list[Entrant]) -> list[_Bound]:
+def _bounds(study: Study, placed: list[ComparedExtractor]) -> list[_Bound]:
     if study.results.bounds.empty:
         return []
     table = study.results.bounds_by_condition

@@ -9,7 +9,7 @@ from PIL.Image import fromarray
 from pitchgauge.files.atomic import replacing
 from pitchgauge.measurements.compare.report import conditions
 from pitchgauge.measurements.compare.report.frames import Frames
-from pitchgauge.measurements.compare.report.study import Entrant, Study
+from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.pages.movies import encode_movie
 from pitchgauge.pages.text import label_text
 from pitchgauge.suite.suite import PITCH_AXIS
@@ -49,8 +49,8 @@ def write_movies(study: Study, folder: Path, axis: str) -> Movies:
     pitch = "" if axis == PITCH_AXIS else f"pitch {conditions.value_text(PITCH_AXIS, suite.featured_hz)}"
     held = ", ".join(filter(None, [pitch, conditions.held_along(suite, axis)]))
 
-    def write(name: str, entrants: Sequence[Entrant], *, poster: bool = False) -> Movie:
-        frames = Frames(study, entrants, footnote=label_text(held, 70))
+    def write(name: str, extractors: Sequence[ComparedExtractor], *, poster: bool = False) -> Movie:
+        frames = Frames(study, extractors, footnote=label_text(held, 70))
         movie = Movie(f"{MOVIES}/{name}.mp4", frames.size_px)
         encode_movie((frames.draw(*shot) for shot in shots), len(shots), movie.size_px, folder / movie.file)
         if poster:
@@ -59,8 +59,8 @@ def write_movies(study: Study, folder: Path, axis: str) -> Movies:
         return movie
 
     grids = [
-        write(f"comparison-{number}", study.entrants[start : start + MOST_PANELS], poster=True)
-        for number, start in enumerate(range(0, len(study.entrants), MOST_PANELS), 1)
+        write(f"comparison-{number}", study.extractors[start : start + MOST_PANELS], poster=True)
+        for number, start in enumerate(range(0, len(study.extractors), MOST_PANELS), 1)
     ]
-    own = {each.name: write(each.anchor, [each]) for each in study.entrants}
+    own = {each.name: write(each.anchor, [each]) for each in study.extractors}
     return Movies(conditions.axis_in_prose(axis), held, grids, own)

@@ -40,7 +40,7 @@ def write_report(folder: str | Path, *, movie: bool = True, movie_axis: str | No
     with figure_style():
         first_map = save_figure(maps.bandwidth_map(study), folder, "map-bandwidth", png=True)
         second_map = save_figure(maps.variation_map(study), folder, "map-variation")
-        details = {each.name: draw_details(study, each, folder) for each in study.entrants}
+        details = {each.name: draw_details(study, each, folder) for each in study.extractors}
         trends = draw_trends(study, folder)
         movies = write_movies(study, folder, axis) if movie else None
 
@@ -59,8 +59,8 @@ def write_report(folder: str | Path, *, movie: bool = True, movie_axis: str | No
         second_map=second_map,
         has_variation_over_pitch=maps.has_variation_over_pitch(study),
         details=details,
-        facts={each.name: explorer.facts(each) for each in study.entrants},
-        problems={each.name: explorer.problems(study, each) for each in study.entrants},
+        facts={each.name: explorer.facts(each) for each in study.extractors},
+        problems={each.name: explorer.problems(study, each) for each in study.extractors},
         explorer_data=explorer.explorer_data(study),
         trends=trends,
         movies=movies,

@@ -17,7 +17,7 @@ _WITHOUT_STANDING = {"image": "user's image", "command": "user's command", "trac
 
 
 @dataclass(frozen=True, eq=False)
-class Entrant:
+class ComparedExtractor:
     """One extractor of the comparison."""
 
     locked: LockedExtractor
@@ -63,8 +63,8 @@ class Study:
         front = set(summary["extractor"][on_front(summary)]) if self.lock.tuned_settings else set()
         locked = {each.name: each for each in self.lock.extractors}
         rows = dict(list(results.measurements.set_index("signal").sort_index().groupby("extractor")))
-        self.entrants = [  # widest bandwidth first
-            Entrant(
+        self.extractors = [  # widest bandwidth first
+            ComparedExtractor(
                 locked[name],
                 {str(column): value for column, value in row.items()},
                 rows[name],

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pitchgauge.measurements.compare.report.indices import SHOWN
-from pitchgauge.measurements.compare.report.study import Entrant, Study
+from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.measurements.compare.results.summary import RANKED
 from pitchgauge.pages.page import Cell, Column, number_cell
 
@@ -24,7 +24,7 @@ def summary_table(study: Study) -> tuple[list[Column], list[list[Cell]]]:
     columns.append(Column("Measured", counts, "The indices are means over these alone."))
     return columns, [
         [_name_cell(each), *(_index_cell(study, each, name) for name in _IN_TABLE), _count_cell(each)]
-        for each in study.entrants
+        for each in study.extractors
     ]
 
 
@@ -32,7 +32,7 @@ def tied_runs(study: Study) -> dict[str, list[list[str]]]:
     """By the title of each ranking, its runs of neighbours that are not told apart, best first."""
     runs: dict[str, list[list[str]]] = {}
     for index, column in RANKED.items():
-        below = {each.name: each.summary[column] for each in study.entrants if each.summary[column]}
+        below = {each.name: each.summary[column] for each in study.extractors if each.summary[column]}
         found = runs[SHOWN[index].title] = [[name] for name in below if name not in below.values()]
         for run in found:
             while run[-1] in below:
@@ -40,35 +40,35 @@ def tied_runs(study: Study) -> dict[str, list[list[str]]]:
     return runs
 
 
-def _name_cell(entrant: Entrant) -> Cell:
-    badges = [entrant.locked.description.label, "on the front" if entrant.on_front else ""]
+def _name_cell(extractor: ComparedExtractor) -> Cell:
+    badges = [extractor.locked.description.label, "on the front" if extractor.on_front else ""]
     return Cell(
-        entrant.name,
-        link=f"#{entrant.anchor}",
-        note=entrant.standing,
+        extractor.name,
+        link=f"#{extractor.anchor}",
+        note=extractor.standing,
         badge=", ".join(filter(None, badges)),
-        help=entrant.locked.description.summary,
+        help=extractor.locked.description.summary,
     )
 
 
-def _index_cell(study: Study, entrant: Entrant, name: str) -> Cell:
-    row = entrant.summary
+def _index_cell(study: Study, extractor: ComparedExtractor, name: str) -> Cell:
+    row = extractor.summary
     cell = number_cell(row[name], SHOWN[name].decimals, low=row[f"{name}_low"], high=row[f"{name}_high"])
     if name not in RANKED or cell.value is None:
         return cell
-    best = np.nanmax([each.summary[name] for each in study.entrants])
+    best = np.nanmax([each.summary[name] for each in study.extractors])
     changes: dict[str, Any] = {"bar": max(cell.value, 0) / best if best > 0 else 0}
     if tied := row[RANKED[name]]:
         changes |= {"text": f"≈ {cell.text}", "help": f"Not told apart from {tied}, the next in this ranking"}
     return replace(cell, **changes)
 
 
-def _count_cell(entrant: Entrant) -> Cell:
-    row = entrant.summary
+def _count_cell(extractor: ComparedExtractor) -> Cell:
+    row = extractor.summary
     lost = {"unmeasurable": row["unmeasurable"], "failed": row["failed"], "timed out": row["timeout"]}
     return Cell(
         f"{row['ok']}/{row['ok'] + sum(lost.values())}",
         row["ok"],
         help=", ".join(f"{count} {what}" for what, count in lost.items() if count),
-        warning=entrant.partly_measured,
+        warning=extractor.partly_measured,
     )

@@ -14,7 +14,7 @@ from pitchgauge.arrays import Floats
 from pitchgauge.measurements.compare.report import conditions
 from pitchgauge.measurements.compare.report.conditions import Stop, is_number
 from pitchgauge.measurements.compare.report.indices import SHOWN
-from pitchgauge.measurements.compare.report.study import Entrant, Study
+from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.measurements.compare.results.summary import GEOMETRIC, MEANS
 from pitchgauge.pages.style import MARKERS, PALETTE, SavedFigure, legend_above, plain_log_ticks, save_figure
 from pitchgauge.pages.text import label_text, slug
@@ -47,37 +47,39 @@ def draw_trends(study: Study, folder: Path) -> list[Trend]:
         name = axis if noise is None else f"{axis}-{slug(noise)}"
         figures = {}
         for index in SHOWN:
-            values = np.array([values_along(study, each, index, stops) for each in study.entrants])
+            values = np.array([values_along(study, each, index, stops) for each in study.extractors])
             if np.isfinite(values).any():
-                figure = _figure(study.entrants, axis, stops, index, values)
+                figure = _figure(study.extractors, axis, stops, index, values)
                 figures[index] = save_figure(figure, folder, f"along-{name}-{index}")
         if figures:
             words, held = conditions.axis_in_prose(axis), conditions.held_along(suite, axis, noise)
-            trends.append(Trend(axis, name, words, held, figures, len(study.entrants) > len(PALETTE)))
+            trends.append(Trend(axis, name, words, held, figures, len(study.extractors) > len(PALETTE)))
     return trends
 
 
-def values_along(study: Study, entrant: Entrant, index: str, stops: list[Stop]) -> Floats:
+def values_along(study: Study, extractor: ComparedExtractor, index: str, stops: list[Stop]) -> Floats:
     """Shaped (stop, 3): the value and the ends of its interval."""
     if stops[0].pitch is None:
         table = study.results.by_condition
-        rows = table[table["extractor"] == entrant.name].set_index("condition")
+        rows = table[table["extractor"] == extractor.name].set_index("condition")
         return rows.loc[
             [stop.condition for stop in stops], [index, f"{index}_low", f"{index}_high"]
         ].to_numpy()
     if index not in MEANS:  # one pitch has no gain variation of its own
         return np.full((len(stops), 3), np.nan)
-    draws = entrant.rows[index].to_numpy().reshape(study.suite.draws, -1, len(stops))[:, 0]
+    draws = extractor.rows[index].to_numpy().reshape(study.suite.draws, -1, len(stops))[:, 0]
     values = np.array([estimate(each, geometric=index in GEOMETRIC) for each in draws.T])
     return values.clip(0, 100) if index == "gross_error_pct" else values
 
 
-def _figure(entrants: list[Entrant], axis: str, stops: list[Stop], index: str, values: Floats) -> Figure:
+def _figure(
+    extractors: list[ComparedExtractor], axis: str, stops: list[Stop], index: str, values: Floats
+) -> Figure:
     """As few panels as give each line its own colour, with the extractors in the table's order."""
-    groups = np.array_split(np.arange(len(entrants)), math.ceil(len(entrants) / len(PALETTE)))
+    groups = np.array_split(np.arange(len(extractors)), math.ceil(len(extractors) / len(PALETTE)))
     columns = min(len(groups), _MOST_COLUMNS)
     rows = math.ceil(len(groups) / columns)
-    legend_columns = 2 if max(len(each.short_name) for each in entrants) <= _LONGEST_IN_TWO_COLUMNS else 1
+    legend_columns = 2 if max(len(each.short_name) for each in extractors) <= _LONGEST_IN_TWO_COLUMNS else 1
     width_in, height_in = _PANEL_IN[0] * {1: 1.1, 2: 1.35, 3: 1.2}.get(columns, 1), _PANEL_IN[1]
     row_in = _BOTTOM_IN + height_in + 0.1 + _LEGEND_ROW_IN * math.ceil(len(groups[0]) / legend_columns)
     figure = Figure((_LEFT_IN + columns * (width_in + _GAP_IN), rows * row_in))
@@ -91,7 +93,7 @@ def _figure(entrants: list[Entrant], axis: str, stops: list[Stop], index: str, v
         entries = [
             (
                 _draw_line(axes, stops, positions, values[member], place, len(group)),
-                entrants[member].short_name,
+                extractors[member].short_name,
             )
             for place, member in enumerate(group)
         ]

@@ -12,7 +12,7 @@ import pandas as pd
 from pitchgauge.arrays import Floats
 from pitchgauge.capricep.indices import gain_variation_over_modulation, gain_variation_over_pitch
 from pitchgauge.files.tables import Row
-from pitchgauge.results.intervals import estimate, told_apart
+from pitchgauge.results.intervals import estimate, significantly_different
 from pitchgauge.suite.suite import Suite
 
 Curves = Mapping[tuple[str, int], Floats]  # by extractor and signal number
@@ -81,5 +81,5 @@ def _ties(draws: dict[str, dict[str, Floats]], index: str) -> dict[str, str]:
     return {
         upper: lower
         for upper, lower in itertools.pairwise(ranking)
-        if told_apart(scaled[upper], scaled[lower]) is False
+        if significantly_different(scaled[upper], scaled[lower]) is False
     }
