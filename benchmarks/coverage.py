@@ -15,7 +15,7 @@ from scipy.signal import fftconvolve
 from pitchgauge.capricep.indices import decibels, gain_variation_over_modulation
 from pitchgauge.capricep.measurement import measure
 from pitchgauge.capricep.modulation import RATE, draw_modulation
-from pitchgauge.measurements.compare.results.summary import GEOMETRIC
+from pitchgauge.measurements.compare.results.indices import INDICES
 from pitchgauge.results.intervals import estimate
 from pitchgauge.tracks.track import Track
 
@@ -47,7 +47,7 @@ def coverage(draws: int) -> dict[str, float]:
     measured = [one_draw(draw) for draw in range(draws)]
     shares = {}
     for index in measured[0]:
-        values, geometric = np.array([each[index] for each in measured]), index in GEOMETRIC
+        values, geometric = np.array([each[index] for each in measured]), INDICES[index].geometric
         truth = _KNOWN.get(index, estimate(values, geometric=geometric).value)
         intervals = [estimate(each, geometric=geometric) for each in values.reshape(-1, DRAWS_AN_EXPERIMENT)]
         shares[index] = float(np.mean([each.low <= truth <= each.high for each in intervals]))

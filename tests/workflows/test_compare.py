@@ -96,7 +96,7 @@ def test_a_newer_or_damaged_folder_is_refused(copy):
         "".join((copy / "curves.csv").read_text().splitlines(keepends=True)[:-1])
     )
     assert "damaged" in refused("report", copy)
-    edit(copy / "lock.json", '"format_version": 1', '"format_version": 2')
+    edit(copy / "lock.json", '"format_version": 2', '"format_version": 3')
     for command in ("report", "verify"):
         assert "format version 2, which is newer" in refused(command, copy)
 

@@ -24,6 +24,7 @@ class Description(Frozen):
     summary: str = ""
     standing: Standing | None = None
     label: str = ""  # a few words that go wherever the standing does, such as "retrained"
+    version: str = ""  # of the extractor's own code; raise it whenever its tracks change
     upstream: str = ""
     licence: str = ""
     citation: str = ""

@@ -29,6 +29,7 @@ def recipe_differences(before: LockedExtractor, after: LockedExtractor) -> Itera
 def _make_up(extractor: LockedExtractor) -> dict[str, object]:
     # Two builds of one recipe never have the same id, so the id counts only where there is no recipe.
     facts = {
+        "version": extractor.description.version,
         "upstream": extractor.description.upstream,
         "reference": extractor.reference,
         "recipe": (extractor.recipe_hash or "")[:12],

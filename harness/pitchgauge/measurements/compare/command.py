@@ -13,12 +13,6 @@ if TYPE_CHECKING:
 
 commands = Typer()
 _PANEL = "Comparing"
-_SHOWN = {
-    "bandwidth_hz": "bandwidth Hz",
-    "snr_db": "SNR dB",
-    "total_distortion_db": "distortion dB",
-    "latency_ms": "latency ms",
-}
 
 
 @commands.command(rich_help_panel=_PANEL)
@@ -71,14 +65,16 @@ def conclude(folder: Path, *, front: bool = False) -> None:
     """Print the summary, each extractor's first failure, and last of all the report's path."""
     from pitchgauge.measurements.compare.results.folder import read_results
     from pitchgauge.measurements.compare.results.front import on_front
+    from pitchgauge.measurements.compare.results.indices import SHOWN
 
     results = read_results(folder)
+    shown = [index for index in SHOWN.values() if index.shown_in == "terminal"]
     summary = results.summary.sort_values("bandwidth_hz", ascending=False)
     rows = [
-        [row["extractor"], *(figure(row[name]) for name in _SHOWN), _measured(row)]
+        [row["extractor"], *(figure(row[index.column]) for index in shown), _measured(row)]
         for _, row in summary.iterrows()
     ]
-    header = ["extractor", *_SHOWN.values(), "measured"]
+    header = ["extractor", *(f"{index.in_prose} {index.unit}" for index in shown), "measured"]
     if front:
         header.append("on the front")
         rows = [[*row, "yes" if best else "no"] for row, best in zip(rows, on_front(summary), strict=True)]

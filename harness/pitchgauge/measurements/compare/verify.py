@@ -26,8 +26,8 @@ from pitchgauge.measurements.compare.results.folder import (
     read_summary,
     tabulate,
 )
+from pitchgauge.measurements.compare.results.indices import INDICES
 from pitchgauge.measurements.compare.results.lock import Lock
-from pitchgauge.measurements.compare.results.summary import INDICES
 from pitchgauge.results.differences import Difference, Verification, recipe_differences
 
 _PITCH_MATCH_HZ = 0.051  # a pitch may be given to one decimal

@@ -25,7 +25,7 @@ from pitchgauge.measurements.score.unreferenced import (
 from pitchgauge.results.lock import LockedExtractor, RunnerUsed
 from pitchgauge.tracks.track import Track
 
-SCORES_VERSION = 1
+SCORES_VERSION = 2  # it only adds keys to version 1
 SCORES_LOCK = "scores.json"
 SCORE_TABLES = ("scores.csv", "summary.csv", "agreement.csv", "disagreements.csv", "modulation_spectra.csv")
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from pitchgauge.arrays import Floats
 from pitchgauge.measurements.compare.report import conditions, curves
-from pitchgauge.measurements.compare.report.indices import SHOWN
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
+from pitchgauge.measurements.compare.results.indices import IN_TABLE, OF_A_SIGNAL, SHOWN
 from pitchgauge.pages.page import counted, format_number
 from pitchgauge.suite.suite import PITCH_AXIS
 
-_READINGS = ("bandwidth_hz", "snr_db", "upper_limit_hz", "total_distortion_db", "latency_ms")
+_READINGS = [column for column in IN_TABLE if column in OF_A_SIGNAL]
 _FLOOR_DB = -105  # below the axes
 _STEP_DB = 0.5  # so a byte spans the axes; a gain gets a second byte for the fraction
 _MOST_LISTED = 12
@@ -95,7 +95,7 @@ def facts(extractor: ComparedExtractor) -> list[tuple[str, str]]:
     ]
     return [
         ("Standing", ", ".join(filter(None, [extractor.standing, about.label]))),
-        ("Version", about.upstream),
+        ("Version", "; ".join(filter(None, [about.version, about.upstream]))),
         ("Run as", locked.reference or ""),
         ("Settings", ", ".join(f"{key}={value}" for key, value in settings.items())),
         ("Time stamps", about.timestamps),

@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from pitchgauge.arrays import Floats
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.measurements.compare.results.bounds import INFORMED, TRUTH
-from pitchgauge.measurements.compare.results.summary import GAIN_VARIATIONS
+from pitchgauge.measurements.compare.results.indices import GAIN_VARIATIONS
 from pitchgauge.pages.labels import Label, label_points
 from pitchgauge.pages.style import (
     BLUE,

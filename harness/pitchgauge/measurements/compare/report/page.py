@@ -7,12 +7,12 @@ from pathlib import Path
 from pitchgauge.files.atomic import PARTIAL_PREFIX
 from pitchgauge.measurements.compare.report import conditions, explorer, maps
 from pitchgauge.measurements.compare.report.details import DETAILS, draw_details
-from pitchgauge.measurements.compare.report.indices import SHOWN
 from pitchgauge.measurements.compare.report.movie import MOVIES, write_movies
 from pitchgauge.measurements.compare.report.study import Study
 from pitchgauge.measurements.compare.report.table import summary_table, tied_runs
 from pitchgauge.measurements.compare.report.trends import draw_trends
 from pitchgauge.measurements.compare.results.folder import TABLES, read_results, table_path
+from pitchgauge.measurements.compare.results.indices import SHOWN
 from pitchgauge.measurements.compare.results.lock import LOCK
 from pitchgauge.pages.page import render_page
 from pitchgauge.pages.style import FIGURES, figure_style, save_figure

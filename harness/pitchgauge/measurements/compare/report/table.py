@@ -5,31 +5,27 @@ from typing import Any
 
 import numpy as np
 
-from pitchgauge.measurements.compare.report.indices import SHOWN
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
-from pitchgauge.measurements.compare.results.summary import RANKED
+from pitchgauge.measurements.compare.results.indices import IN_TABLE, RANKED, SHOWN
 from pitchgauge.pages.page import Cell, Column, number_cell
-
-_HIGHER_IS_BETTER = ("bandwidth_hz", "snr_db", "upper_limit_hz")
-_IN_TABLE = [name for name in SHOWN if name not in ("bias_cents", "gross_error_pct")]
 
 
 def summary_table(study: Study) -> tuple[list[Column], list[list[Cell]]]:
     counts = "pitches" if study.suite.draws == 1 else "signals"
     columns = [Column("Extractor", "and its standing", numeric=False)]
-    for name in _IN_TABLE:
+    for name in IN_TABLE:
         index = SHOWN[name]
         unit = index.unit.replace("semitone", "st")
-        columns.append(Column(index.title, unit, index.help, highest_first=name in _HIGHER_IS_BETTER))
+        columns.append(Column(index.title, unit, index.help, highest_first=index.better == "higher"))
     columns.append(Column("Measured", counts, "The indices are means over these alone."))
     return columns, [
-        [_name_cell(each), *(_index_cell(study, each, name) for name in _IN_TABLE), _count_cell(each)]
+        [_name_cell(each), *(_index_cell(study, each, name) for name in IN_TABLE), _count_cell(each)]
         for each in study.extractors
     ]
 
 
 def tied_runs(study: Study) -> dict[str, list[list[str]]]:
-    """By the title of each ranking, its runs of neighbours that are not told apart, best first."""
+    """By the title of each ranking, its runs of neighbours that are not significantly different, best first."""
     runs: dict[str, list[list[str]]] = {}
     for index, column in RANKED.items():
         below = {each.name: each.summary[column] for each in study.extractors if each.summary[column]}
@@ -59,7 +55,10 @@ def _index_cell(study: Study, extractor: ComparedExtractor, name: str) -> Cell:
     best = np.nanmax([each.summary[name] for each in study.extractors])
     changes: dict[str, Any] = {"bar": max(cell.value, 0) / best if best > 0 else 0}
     if tied := row[RANKED[name]]:
-        changes |= {"text": f"≈ {cell.text}", "help": f"Not told apart from {tied}, the next in this ranking"}
+        changes |= {
+            "text": f"≈ {cell.text}",
+            "help": f"Not significantly different from {tied}, the next in this ranking",
+        }
     return replace(cell, **changes)
 
 

@@ -13,9 +13,8 @@ from matplotlib.ticker import MaxNLocator
 from pitchgauge.arrays import Floats
 from pitchgauge.measurements.compare.report import conditions
 from pitchgauge.measurements.compare.report.conditions import Stop, is_number
-from pitchgauge.measurements.compare.report.indices import SHOWN
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
-from pitchgauge.measurements.compare.results.summary import GEOMETRIC, MEANS
+from pitchgauge.measurements.compare.results.indices import INDICES, OF_A_SIGNAL, SHOWN
 from pitchgauge.pages.style import MARKERS, PALETTE, SavedFigure, legend_above, plain_log_ticks, save_figure
 from pitchgauge.pages.text import label_text, slug
 from pitchgauge.results.intervals import estimate
@@ -65,10 +64,10 @@ def values_along(study: Study, extractor: ComparedExtractor, index: str, stops: 
         return rows.loc[
             [stop.condition for stop in stops], [index, f"{index}_low", f"{index}_high"]
         ].to_numpy()
-    if index not in MEANS:  # one pitch has no gain variation of its own
+    if index not in OF_A_SIGNAL:  # one pitch has no gain variation of its own
         return np.full((len(stops), 3), np.nan)
     draws = extractor.rows[index].to_numpy().reshape(study.suite.draws, -1, len(stops))[:, 0]
-    values = np.array([estimate(each, geometric=index in GEOMETRIC) for each in draws.T])
+    values = np.array([estimate(each, geometric=INDICES[index].geometric) for each in draws.T])
     return values.clip(0, 100) if index == "gross_error_pct" else values
 
 
@@ -134,7 +133,7 @@ def _across(axes: Axes, positions: Floats) -> Floats:
 
 def _vertical_axis(axes: Axes, index: str, values: Floats, *, labelled: bool) -> None:
     """The same in all panels. An interval of few draws can be huge, so it may widen the range only so far."""
-    logarithmic = index in GEOMETRIC
+    logarithmic = INDICES[index].geometric
     scaled = np.log(np.maximum(values, 1e-5)) if logarithmic else values
     low, high = np.nanmin(scaled[..., 0]), np.nanmax(scaled[..., 0])
     span = max(high - low, 0.2 if logarithmic else 1)

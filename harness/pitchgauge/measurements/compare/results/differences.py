@@ -5,21 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from pitchgauge.capricep.response import BIN_HZ
 from pitchgauge.measurements.compare.results.folder import Results
+from pitchgauge.measurements.compare.results.indices import INDICES, OF_A_SIGNAL
 from pitchgauge.measurements.compare.results.record import CURVE_HZ, CURVES
 from pitchgauge.results.differences import Difference
 from pitchgauge.suite.recipe import Recipe
 
-TOLERANCES = {
-    "bandwidth_hz": 0.05,
-    "upper_limit_hz": 1.5 * BIN_HZ,
-    "total_distortion_db": 0.1,
-    "snr_db": 0.1,
-    "latency_ms": 0.05,
-    "bias_cents": 0.05,
-    "gross_error_pct": 0.2,
-}
 CURVE_TOLERANCE_DB = 0.2  # below the bandwidth
 
 
@@ -54,7 +45,8 @@ def figure_differences(before: Results, after: Results, names: tuple[str, str]) 
                 f"{second['status']} {second['message']}".strip(),
             )
             continue
-        for column, tolerance in TOLERANCES.items():
+        for column in OF_A_SIGNAL:
+            tolerance = INDICES[column].tolerance
             if not np.isclose(first[column], second[column], rtol=0, atol=tolerance, equal_nan=True):
                 yield Difference(names[0], where, column, float(first[column]), float(second[column]))
         if first["status"] == "ok":

@@ -11,9 +11,10 @@ import pandas as pd
 from pitchgauge.errors import InputError
 from pitchgauge.files.atomic import write_atomically
 from pitchgauge.files.tables import read_table, write_table
+from pitchgauge.measurements.compare.results.indices import INDICES, RANKED
 from pitchgauge.measurements.compare.results.lock import LOCK, Lock, read_lock
 from pitchgauge.measurements.compare.results.record import COLUMNS, CURVE_HZ, CURVES, Record
-from pitchgauge.measurements.compare.results.summary import INDICES, RANKED, Curves, summarise
+from pitchgauge.measurements.compare.results.summary import Curves, summarise
 from pitchgauge.suite.recipe import AXES
 
 INPUTS = "inputs"

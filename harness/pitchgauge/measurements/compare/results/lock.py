@@ -9,7 +9,7 @@ from pitchgauge.files.validation import Frozen, load_versioned_json
 from pitchgauge.results.lock import LockedExtractor, RunnerUsed
 from pitchgauge.suite.suite import Suite
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # it only adds keys to version 1, which therefore reads with their defaults
 LOCK = "lock.json"
 
 

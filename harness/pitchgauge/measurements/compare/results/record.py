@@ -13,14 +13,14 @@ from pitchgauge.capricep.response import FREQUENCY_HZ, impulse_response
 from pitchgauge.errors import InputError
 from pitchgauge.files.tables import Row
 from pitchgauge.measurements.compare.mismatch import mismatch
+from pitchgauge.measurements.compare.results.indices import OF_A_SIGNAL
 from pitchgauge.suite.recipe import AXES, Recipe
 from pitchgauge.tracks.track import Track
 
 Status = Literal["ok", "unmeasurable", "failed", "timeout"]
 
 COLUMNS = (
-    "extractor", "f0_hz", "status", "bandwidth_hz", "upper_limit_hz", "total_distortion_db", "snr_db",
-    "latency_ms", "bias_cents", "gross_error_pct", "cpu_s", "message", "frame_step_ms",
+    "extractor", "f0_hz", "status", *OF_A_SIGNAL, "cpu_s", "message", "frame_step_ms",
     "method", "seed", "draw", *AXES,
 )  # fmt: skip
 CURVES = ("lti_db", "random_db", "nonlinear_db")

@@ -12,26 +12,19 @@ import pandas as pd
 from pitchgauge.arrays import Floats
 from pitchgauge.capricep.indices import gain_variation_over_modulation, gain_variation_over_pitch
 from pitchgauge.files.tables import Row
+from pitchgauge.measurements.compare.results.indices import GAIN_VARIATIONS, INDICES, OF_A_SIGNAL, RANKED
 from pitchgauge.results.intervals import estimate, significantly_different
 from pitchgauge.suite.suite import Suite
 
 Curves = Mapping[tuple[str, int], Floats]  # by extractor and signal number
 
-GAIN_VARIATIONS = ("gain_variation_db_per_hz", "gain_variation_db_per_semitone")
-MEANS = (
-    "bandwidth_hz", "upper_limit_hz", "total_distortion_db", "snr_db",
-    "latency_ms", "bias_cents", "gross_error_pct",
-)  # fmt: skip
-INDICES = (*MEANS, *GAIN_VARIATIONS)  # each has the columns NAME, NAME_low and NAME_high
-GEOMETRIC = ("bandwidth_hz", "upper_limit_hz", *GAIN_VARIATIONS)
-RANKED = {"bandwidth_hz": "bandwidth_tied_with", "snr_db": "snr_tied_with"}
 STATUSES = ("ok", "unmeasurable", "failed", "timeout")
 
 
 def summarise(measurements: pd.DataFrame, curves: Curves, suite: Suite) -> pd.DataFrame:
     """A row for each extractor under each condition, whose place in the suite is the column `condition`.
 
-    A column of RANKED names the next extractor down that ranking when the two are not told apart.
+    A column of RANKED names the next extractor down that ranking when the two are not significantly different.
     """
     rows: list[Row] = []
     conditions = measurements["signal"] // len(suite.f0_hz) % len(suite.conditions)
@@ -42,7 +35,7 @@ def summarise(measurements: pd.DataFrame, curves: Curves, suite: Suite) -> pd.Da
         for name, group in zip(draws, groups.values(), strict=True):
             row: Row = {"extractor": name}
             for index in INDICES:
-                value, low, high = estimate(draws[name][index], geometric=index in GEOMETRIC)
+                value, low, high = estimate(draws[name][index], geometric=INDICES[index].geometric)
                 if index == "gross_error_pct":
                     low, high = np.clip([low, high], 0, 100)
                 row |= {index: value, f"{index}_low": low, f"{index}_high": high}
@@ -59,12 +52,12 @@ def _median(values: "pd.Series[float]") -> float:
 
 def _by_draw(group: pd.DataFrame, curves: Curves, draws: int) -> dict[str, Floats]:
     values = {index: np.full(draws, np.nan) for index in INDICES}
-    columns = {name: group[name].to_numpy() for name in (*MEANS, "draw", "status", "signal", "f0_hz")}
+    columns = {name: group[name].to_numpy() for name in (*OF_A_SIGNAL, "draw", "status", "signal", "f0_hz")}
     extractor = group["extractor"].iloc[0]
     for draw in range(draws):
         drawn = columns["draw"] == draw
-        for index in MEANS:
-            values[index][draw] = estimate(columns[index][drawn], geometric=index in GEOMETRIC).value
+        for index in OF_A_SIGNAL:
+            values[index][draw] = estimate(columns[index][drawn], geometric=INDICES[index].geometric).value
         if (ok := drawn & (columns["status"] == "ok")).any():
             gain_db = np.array([curves[extractor, signal][0] for signal in columns["signal"][ok]])
             values[GAIN_VARIATIONS[0]][draw] = gain_variation_over_modulation(gain_db)
@@ -74,7 +67,7 @@ def _by_draw(group: pd.DataFrame, curves: Curves, draws: int) -> dict[str, Float
 
 def _ties(draws: dict[str, dict[str, Floats]], index: str) -> dict[str, str]:
     scaled = {
-        name: np.log(each[index]) if index in GEOMETRIC else each[index] for name, each in draws.items()
+        name: np.log(each[index]) if INDICES[index].geometric else each[index] for name, each in draws.items()
     }
     means = {name: estimate(values).value for name, values in scaled.items()}
     ranking = sorted((name for name in means if np.isfinite(means[name])), key=lambda name: -means[name])
