@@ -11,10 +11,10 @@ from pitchgauge.errors import ExtractorError, InputError, MachineryError, Pitchg
 from pitchgauge.version import __version__
 
 if TYPE_CHECKING:
-    from pitchgauge.measurements.compare.report.page import write_report
     from pitchgauge.measurements.compare.run import compare
     from pitchgauge.measurements.compare.single_signal import analyze, write_signal
     from pitchgauge.measurements.score.run import score
+    from pitchgauge.registry import write_report
     from pitchgauge.tools.check import check
     from pitchgauge.tools.extract import extract
     from pitchgauge.tracks.options import TrackOptions
@@ -36,7 +36,7 @@ _MODULES = {
     "extract": "tools.extract",
     "read_track": "tracks.reader",
     "score": "measurements.score.run",
-    "write_report": "measurements.compare.report.page",
+    "write_report": "registry",
     "write_signal": "measurements.compare.single_signal",
 }
 

@@ -30,7 +30,9 @@ Commands = Annotated[
     Option("--command", metavar="'NAME=prog {wav} {csv}'", help="Any program on this machine. Repeatable."),
 ]
 Out = Annotated[Path | None, Option("--out", "-o", help="The results folder.", show_default="under reports/")]
-Overwrite = Annotated[bool, Option("--overwrite", help="Replace other results that are in that folder.")]
+Overwrite = Annotated[
+    bool, Option("--overwrite", help="Replace other results, or files of yours, that are in the way.")
+]
 NoMovie = Annotated[bool, Option("--no-movie", help="Skip the movies.")]
 MovieAxis = Annotated[str | None, Option(help="What changes from frame to frame: f0_hz or a condition.")]
 
@@ -52,6 +54,14 @@ Memory = Annotated[
 Scheduler = Annotated[
     str | None,
     Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.", rich_help_panel=_RUNNING),
+]
+Resume = Annotated[
+    bool,
+    Option(
+        "--resume",
+        help="Keep the tracks of a --command's last run. Give it only if the program is unchanged.",
+        rich_help_panel=_RUNNING,
+    ),
 ]
 
 TimeColumn = Annotated[str | None, Option(help="A header name, or a number from 1.", rich_help_panel=_TRACKS)]

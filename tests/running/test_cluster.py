@@ -10,11 +10,11 @@ from unittest import mock
 import pytest
 from distributed import LocalCluster
 
-from pitchgauge.dispatch.cluster import cluster_at
+from pitchgauge.dispatch.dispatcher import dispatching
 from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.errors import MachineryError
 from pitchgauge.extractors.catalog import select_one, without_manifest
-from pitchgauge.measurements.compare.jobs import plan
+from pitchgauge.measurements.compare.jobs import SignalStore, plan
 from pitchgauge.signal.vowel import synthesize
 from pitchgauge.suite.materials import load_materials
 from pitchgauge.suite.suite import Suite
@@ -91,10 +91,14 @@ def test_a_worker_with_another_image_is_refused(engine, cluster, moody):
     engine.api.tag(select_one("praat").source.tag, *tag.split(":"))
     extractors = without_manifest(images={"mine": tag})
     try:
-        with cluster_at(cluster[0], RunOptions(), extractors) as remote:
+        with dispatching(RunOptions(scheduler=cluster[0]), extractors) as remote:
             engine.api.tag(select_one(str(moody)).source.tag, *tag.split(":"))
             with pytest.raises(MachineryError, match="is refused: its image of mine is sha256:"):
-                list(remote.run(list(plan(Suite(name="one", f0_hz=(240,)), extractors)), load_materials()))
+                list(
+                    remote.run(
+                        list(plan(Suite(name="one", f0_hz=(240,)), extractors)), SignalStore(load_materials())
+                    )
+                )
     finally:
         engine.api.remove_image(tag)
 

@@ -10,10 +10,7 @@ import typer
 
 from pitchgauge.cli import folders, tuning
 from pitchgauge.errors import ExtractorError, InputError, MachineryError
-from pitchgauge.measurements.compare import command as compare
-from pitchgauge.measurements.compare import diff_command, exchange_command
-from pitchgauge.measurements.room import command as room
-from pitchgauge.measurements.score import command as score
+from pitchgauge.registry import MEASUREMENTS
 from pitchgauge.terminal import say
 from pitchgauge.tools import augment_command, extractor_commands, upkeep_commands
 from pitchgauge.version import __version__
@@ -21,18 +18,10 @@ from pitchgauge.version import __version__
 _RERUN = "Finished tracks are kept: run the same command again to go on."
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for module in (
-    compare,
-    tuning,
-    extractor_commands,
-    exchange_command,
-    score,
-    room,
-    augment_command,
-    folders,
-    diff_command,
-    upkeep_commands,
-):
+for kind in MEASUREMENTS.values():
+    for commands in kind.commands:
+        app.add_typer(commands)
+for module in (tuning, folders, extractor_commands, augment_command, upkeep_commands):
     app.add_typer(module.commands)
 
 

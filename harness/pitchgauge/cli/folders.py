@@ -1,10 +1,13 @@
 """Commands that take the results folder of any measurement."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Exit, Option, Typer
 
 from pitchgauge import command_options as options
+from pitchgauge.errors import InputError
+from pitchgauge.registry import kind_of, write_report
 from pitchgauge.terminal import printable
 
 _PANEL = "Reproducing"
@@ -19,6 +22,9 @@ def verify(
         str | None, Option(help="Only these: names in the results, or their folders.")
     ] = None,
     f0: Annotated[str | None, Option("--f0", help="Only these of its pitches.")] = None,
+    recordings: Annotated[
+        Path | None, Option(help="The folder of recordings, for results that were measured on some.")
+    ] = None,
     image: options.Images = None,
     command: options.Commands = None,
     runner: options.Runner = "auto",
@@ -28,15 +34,17 @@ def verify(
 ) -> None:
     """Rebuild, rerun and compare with a results folder. Exit status 1 if it differs."""
     from pitchgauge.dispatch.options import RunOptions
+    from pitchgauge.dispatch.rerun import Rerun
     from pitchgauge.extractors.catalog import without_manifest
-    from pitchgauge.measurements.compare.verify import verify
     from pitchgauge.results.differences import print_differences
 
+    if (measure_again := kind_of(folder).verify) is None:
+        raise InputError(f"{folder} holds no run of extractors, so there is nothing to run again")
     others = without_manifest(
         options.assignments("--image", image), options.assignments("--command", command)
     )
-    run = RunOptions(runner, jobs, timeout, memory_gb)
-    outcome = verify(folder, run, extractors=extractors, others=others, f0_hz=options.pitches(f0))
+    run = RunOptions(runner, jobs, timeout, memory_gb, use_cache=False)
+    outcome = measure_again(folder, Rerun(run, extractors, others, options.pitches(f0), recordings))
     print_differences("Changed since these results were made", outcome.changes, ("stored", "now"))
     print_differences("Beyond the tolerances", outcome.differences, ("stored", "now"))
     if outcome.left_out:
@@ -50,9 +58,10 @@ def verify(
 
 @commands.command(rich_help_panel=_PANEL)
 def report(
-    folder: options.ResultsFolder, no_movie: options.NoMovie = False, movie_axis: options.MovieAxis = None
+    folder: options.ResultsFolder,
+    no_movie: options.NoMovie = False,
+    movie_axis: options.MovieAxis = None,
+    overwrite: options.Overwrite = False,
 ) -> None:
-    """Draw the report again, from the results alone."""
-    import pitchgauge
-
-    print(pitchgauge.write_report(folder, movie=not no_movie, movie_axis=movie_axis).resolve())
+    """Draw the page of any results folder again, from the results alone."""
+    print(write_report(folder, movie=not no_movie, movie_axis=movie_axis, overwrite=overwrite).resolve())

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import re
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -17,6 +18,7 @@ from pitchgauge.tracks.track import Track
 
 _DIGEST_BYTES = 32
 _ABANDONED_AFTER_S = 3600
+_OWN_NAME = re.compile(rf"([0-9a-f]{{2}})/(\1[0-9a-f]{{62}}|{re.escape(PARTIAL_PREFIX)}[0-9a-f]{{12}})")
 
 
 class Cached(NamedTuple):
@@ -38,7 +40,7 @@ def _seal(key: str, payload: bytes | memoryview) -> bytes:
     return digest.digest()
 
 
-def load(key: str) -> Cached | None:
+def _read(key: str) -> io.BytesIO | None:
     """None if the entry is missing or damaged."""
     try:
         content = _path(key).read_bytes()
@@ -50,7 +52,16 @@ def load(key: str) -> Cached | None:
         _path(key).touch()  # pruning goes by the last use
     stream = io.BytesIO(content)
     stream.seek(_DIGEST_BYTES)
-    return Cached(cpu_s=json.loads(stream.readline())["cpu_s"], track=Track(*np.load(stream)))
+    return stream
+
+
+def _write(key: str, payload: bytes) -> None:
+    write_atomically(_path(key), _seal(key, payload) + payload)
+
+
+def load(key: str) -> Cached | None:
+    stream = _read(key)
+    return stream and Cached(cpu_s=json.loads(stream.readline())["cpu_s"], track=Track(*np.load(stream)))
 
 
 def store(key: str, cached: Cached) -> None:
@@ -58,20 +69,35 @@ def store(key: str, cached: Cached) -> None:
     stream = io.BytesIO()
     stream.write(json.dumps({"cpu_s": cached.cpu_s}).encode() + b"\n")
     np.save(stream, [track.time_s, track.f0_hz] + ([] if track.confidence is None else [track.confidence]))
-    write_atomically(_path(key), _seal(key, stream.getvalue()) + stream.getvalue())
+    _write(key, stream.getvalue())
+
+
+def load_attempt(key: str) -> str | None:
+    stream = _read(key)
+    return stream and json.load(stream)["attempt"]
+
+
+def store_attempt(key: str, attempt: str) -> None:
+    _write(key, json.dumps({"attempt": attempt}).encode())
 
 
 class Entry(NamedTuple):
     path: Path
     size: int
     idle_s: float
+    is_track: bool
 
 
 def entries() -> Iterator[Entry]:
-    """Every track, and every half-written one that no run is still writing."""
-    for path in (track_cache() / "tracks").glob("*/*"):
-        with suppress(FileNotFoundError):  # another run may be pruning
-            status = path.stat()
-            idle_s = time.time() - status.st_mtime
-            if not path.name.startswith(PARTIAL_PREFIX) or idle_s > _ABANDONED_AFTER_S:
-                yield Entry(path, status.st_size, idle_s)
+    """What pitchgauge stored, also half-written if no run is still writing it. The folder may hold more."""
+    for path in (track_cache() / "tracks").glob("??/*"):
+        with suppress(OSError):  # another run may be pruning
+            if _OWN_NAME.fullmatch(f"{path.parent.name}/{path.name}") and not path.is_symlink():
+                status = path.stat()
+                idle_s = time.time() - status.st_mtime
+                with path.open("rb") as stream:
+                    head = stream.read(2 * _DIGEST_BYTES)
+                is_track = head.startswith(b'{"cpu_s": ', _DIGEST_BYTES)
+                own = is_track or head.startswith(b'{"attempt": ', _DIGEST_BYTES) or not head
+                if own and (not path.name.startswith(PARTIAL_PREFIX) or idle_s > _ABANDONED_AFTER_S):
+                    yield Entry(path, status.st_size, idle_s, is_track)

@@ -3,20 +3,19 @@
 import itertools
 import secrets
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from pitchgauge.dispatch.jobs import Finding, Job
 from pitchgauge.dispatch.lock_entries import lock_entry, runner_used
 from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.dispatch.session import Session
 from pitchgauge.errors import InputError, MachineryError, PitchgaugeError
 from pitchgauge.extractors.extractor import Extractor, Image
-from pitchgauge.measurements.compare.jobs import Finding, Job, SignalStore, run_job
 from pitchgauge.results.lock import LockedExtractor, RunnerUsed
 from pitchgauge.runners.docker.engine import connect, inspect_image
-from pitchgauge.suite.materials import Materials
 from pitchgauge.terminal import say
 from pitchgauge.version import __version__
 
@@ -31,34 +30,48 @@ class _Reply(NamedTuple):
     worker: str
     runner: RunnerUsed
     extractor: LockedExtractor | None
-    findings: list[Finding]
+    findings: list[Any]
 
 
 class Cluster:
-    def __init__(self, client: "Client", options: RunOptions, extractors: Sequence[Extractor]) -> None:
-        self._client = client
-        self._options = replace(options, jobs=1)
-        self.runners: list[RunnerUsed] = []
-        self.extractors = {extractor.name: _pinned(extractor) for extractor in extractors}
+    def __init__(self, client: "Client", session: Session, extractors: Sequence[Extractor]) -> None:
+        self._client, self._session = client, session
+        self._runners: list[RunnerUsed] = []
+        self._pinned = {extractor.name: _pinned(extractor) for extractor in extractors}
 
-    def run(self, jobs: Sequence[Job], materials: Materials) -> Iterator[Finding]:
+    @property
+    def workers(self) -> int:
+        return sum(self._client.nthreads().values()) or 1
+
+    @property
+    def runners(self) -> list[RunnerUsed]:
+        return self._runners or [runner_used(self._session)]
+
+    @property
+    def extractors(self) -> list[LockedExtractor]:
+        return list(self._pinned.values())
+
+    def run(
+        self, jobs: Iterable[Job[Finding]], shared: Any = None, *, bulky: bool = False
+    ) -> Iterator[Finding]:
         """A job whose worker dies goes to another: Dask sees to that."""
         from distributed import KilledWorker, as_completed
 
-        run = _Run(secrets.token_hex(8), __version__, materials, self._options)
+        options = replace(self._session.options, jobs=1)
+        run = _Run(secrets.token_hex(8), __version__, shared, options, self._session.attempts)
         numbers = itertools.count()
+        futures = as_completed(loop=self._client.loop)
+        waiting = iter(jobs)
 
-        def submit(job: Job) -> object:
-            expected = self.extractors[job.extractor.name] if job.extractor else None
-            return self._client.submit(
-                _Work(run, job, expected).do, key=f"pitchgauge-{run.id}-{next(numbers)}"
-            )
+        def fill() -> None:
+            room = (2 * self.workers if bulky else _JOBS_IN_FLIGHT) - futures.count()
+            for job in itertools.islice(waiting, max(0, room)):
+                work = _Work(run, job, self._pinned[job.extractor.name] if job.extractor else None)
+                futures.add(self._client.submit(work.do, key=f"pitchgauge-{run.id}-{next(numbers)}"))
 
         if not self._client.nthreads():
             say("The scheduler has no workers yet; waiting for them")
-        waiting = iter(jobs)
-        first = list(map(submit, itertools.islice(waiting, _JOBS_IN_FLIGHT)))
-        futures = as_completed(first, loop=self._client.loop)
+        fill()
         for future in futures:
             try:
                 reply: _Reply = future.result()
@@ -69,31 +82,31 @@ class Cluster:
             except Exception as error:  # a worker can raise anything, and a lost scheduler cancels the jobs
                 raise MachineryError(f"the cluster failed: {type(error).__name__}: {error}") from None
             future.release()
-            futures.update(list(map(submit, itertools.islice(waiting, 1))))
+            fill()
             self._admit(reply)
             yield from reply.findings
 
     def _admit(self, reply: _Reply) -> None:
         if reply.extractor:
-            expected = self.extractors[reply.extractor.name]
+            expected = self._pinned[reply.extractor.name]
             _refuse_if_different(reply.worker, expected, reply.extractor)
-            self.extractors[expected.name] = expected if expected.image_id else reply.extractor
-            if reply.runner not in self.runners:
-                self.runners.append(reply.runner)
+            self._pinned[expected.name] = expected if expected.image_id else reply.extractor
+            if reply.runner not in self._runners:
+                self._runners.append(reply.runner)
 
 
 @contextmanager
-def cluster_at(address: str, options: RunOptions, extractors: Sequence[Extractor]) -> Iterator[Cluster]:
+def cluster_at(address: str, session: Session, extractors: Sequence[Extractor]) -> Iterator[Cluster]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'pitchgauge[cluster]'") from None
+        raise InputError("--scheduler needs Dask: pip install distributed") from None
     try:
         client = Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
-        yield Cluster(client, options, extractors)
+        yield Cluster(client, session, extractors)
 
 
 def _pinned(extractor: Extractor) -> LockedExtractor:
@@ -122,21 +135,22 @@ def _refuse_if_different(worker: str, expected: LockedExtractor, found: LockedEx
 class _Run:
     id: str
     version: str
-    materials: Materials
+    shared: Any
     options: RunOptions
+    attempts: dict[str, str]
 
 
-# A worker keeps the latest run's signals, as its next job is often another extractor on the same batch.
-_stores: dict[str, SignalStore] = {}
-_stores_lock = threading.Lock()
+# A worker keeps its first copy of what the latest run's jobs share, such as the signals that it has made.
+_shared: dict[str, Any] = {}
+_shared_lock = threading.Lock()
 
 
-def _store_of(run: _Run) -> SignalStore:
-    with _stores_lock:
-        if run.id not in _stores:
-            _stores.clear()
-            _stores[run.id] = SignalStore(run.materials)
-        return _stores[run.id]
+def _shared_of(run: _Run) -> Any:
+    with _shared_lock:
+        if run.id not in _shared:
+            _shared.clear()
+            _shared[run.id] = run.shared
+        return _shared[run.id]
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,7 +158,7 @@ class _Work:
     """An object, not arguments: Dask would look inside those for tasks and keys of its own."""
 
     run: _Run
-    job: Job
+    job: Job[Any]
     expected: LockedExtractor | None
 
     def do(self) -> _Reply:
@@ -155,11 +169,11 @@ class _Work:
             raise MachineryError(
                 f"the worker {worker} is refused: it has version {__version__}, not {self.run.version}."
             )
-        with Session(self.run.options) as session:
+        with Session(self.run.options, self.run.attempts) as session:
             found = None
             if self.job.extractor and self.expected:
                 session.prepare([self.job.extractor])
                 found = lock_entry(self.job.extractor, session)
                 _refuse_if_different(worker, self.expected, found)
-            findings = list(run_job(self.job, session, _store_of(self.run)))
+            findings = list(self.job.run(session, _shared_of(self.run)))
             return _Reply(worker, runner_used(session), found, findings)

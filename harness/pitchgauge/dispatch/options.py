@@ -20,6 +20,8 @@ class RunOptions:
     timeout: float | None = None
     memory_gb: float | None = None
     use_cache: bool = True
+    scheduler: str | None = None  # a Dask scheduler's address
+    resume: bool = False  # take up the tracks that a command made in its last run
 
     def __post_init__(self) -> None:
         if self.runner not in (choices := ("auto", "docker", "venv")):

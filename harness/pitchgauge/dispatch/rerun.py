@@ -1,28 +1,76 @@
 """Finds again the extractors that a lock describes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
 
 from pitchgauge.dispatch.options import RunOptions
-from pitchgauge.errors import MachineryError, unknown_name
-from pitchgauge.extractors.catalog import bundled_extractors
+from pitchgauge.errors import InputError, MachineryError, unknown_name
+from pitchgauge.extractors.catalog import bundled_extractors, select, split_specs
 from pitchgauge.extractors.extractor import Extractor, Image
-from pitchgauge.extractors.folder import ImageFolder
-from pitchgauge.measurements.compare.results.lock import Lock
+from pitchgauge.extractors.folder import MANIFEST, ImageFolder
+from pitchgauge.results.differences import Difference, recipe_differences
 from pitchgauge.results.lock import LockedExtractor
 from pitchgauge.runners.docker.engine import connect, inspect_image
 
 
+@dataclass(frozen=True)
+class Rerun:
+    """The options of `verify`. A command in a lock is never run: the user gives it again, in `others`."""
+
+    options: RunOptions
+    extractors: str | None = None  # names in the results, or the user's folders
+    others: Sequence[Extractor] = ()
+    f0_hz: Sequence[float] | None = None
+    recordings: Path | None = None
+
+
+class Found(NamedTuple):
+    stored: list[LockedExtractor]
+    today: list[Extractor]  # one for each of `stored`
+    left_out: list[str]  # those that this machine cannot run
+
+    def changes(self, measured: Sequence[LockedExtractor]) -> list[Difference]:
+        """What the extractors are made of now, against the lock. The very same image has not changed."""
+        return [
+            change
+            for before, after in zip(self.stored, measured, strict=True)
+            if before.image_id is None or before.image_id != after.image_id
+            for change in recipe_differences(before, after)
+        ]
+
+
+def find_again(locked: Sequence[LockedExtractor], rerun: Rerun) -> Found:
+    specs = [] if rerun.extractors is None else split_specs(rerun.extractors)
+    folders = [spec for spec in specs if spec not in bundled_extractors() and Path(spec, MANIFEST).is_file()]
+    supplied = {each.name: each for each in (*rerun.others, *(select(folders) if folders else ()))}
+    names = [spec for spec in specs if spec not in folders]
+    wanted = _wanted(locked, names, supplied, everything=not specs and not rerun.others)
+    found = {each.name: _again(each, supplied, rerun.options) for each in wanted}
+    if not any(found.values()):
+        raise InputError(
+            f"{', '.join(found)}: not bundled; give its folder in --extractors, or its --image or --command"
+        )
+    return Found(
+        [each for each in wanted if found[each.name]],
+        list(filter(None, found.values())),
+        [name for name in found if not found[name]],
+    )
+
+
 def _wanted(
-    lock: Lock, names: list[str], supplied: Mapping[str, Extractor], *, everything: bool
+    locked: Sequence[LockedExtractor],
+    names: list[str],
+    supplied: Mapping[str, Extractor],
+    *,
+    everything: bool,
 ) -> list[LockedExtractor]:
-    known = {name for each in lock.extractors for name in (each.name, each.base_name)}
+    known = {name for each in locked for name in (each.name, each.base_name)}
     for name in {*names, *supplied} - known:
         raise unknown_name("extractor of these results", name, known)
-    return [
-        each for each in lock.extractors if everything or {each.name, each.base_name} & {*names, *supplied}
-    ]
+    return [each for each in locked if everything or {each.name, each.base_name} & {*names, *supplied}]
 
 
 def _again(

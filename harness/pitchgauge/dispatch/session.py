@@ -1,9 +1,10 @@
 """The one way from WAVs to tracks, for every command: choose a runner, build, consult the cache, run."""
 
 import hashlib
+import itertools
 import queue
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -33,6 +34,8 @@ from pitchgauge.tracks.track import Track
 
 Item = TypeVar("Item")
 
+_JOBS_AHEAD = 2  # for each core. A job may hold audio, so they are not all taken at once.
+
 
 @dataclass(frozen=True)
 class Wav:
@@ -59,8 +62,10 @@ class Extraction:
 
 
 class Session:
-    def __init__(self, options: RunOptions) -> None:
+    def __init__(self, options: RunOptions, attempts: Mapping[str, str] | None = None) -> None:
+        """A command's tracks are cached only if it has one of the `attempts` (see resuming.py)."""
         self.options = options
+        self.attempts = dict(attempts or {})
         self.runner: Literal["docker", "venv", "none"] = "none"
         self.runner_reason = "no extractor needed one"
         self._engine: Engine | None = None
@@ -79,7 +84,8 @@ class Session:
         if self._engine:
             self._engine.close()
         if kind is KeyboardInterrupt:
-            say("Stopped. Finished tracks are kept: run the same command again to go on.")
+            how = "the same command with --resume" if self.attempts else "the same command again"
+            say(f"Stopped. Finished tracks are kept: run {how} to go on.")
 
     def prepare(self, extractors: Sequence[Extractor]) -> None:
         """Find or build each program. One whose own recipe fails is reported with each of its files."""
@@ -94,7 +100,7 @@ class Session:
                 self._programs[extractor.name] = self._strangers_image(source.tag)
             elif isinstance(source, Command):
                 require_program(source)
-                self._programs[extractor.name] = command_program(source)
+                self._programs[extractor.name] = command_program(source, self.attempts.get(extractor.name))
         self._programs |= dict(self.in_parallel(partial(self._build, group) for group in by_folder.values()))
 
     def _choose_runner(self, *, needs_docker: bool) -> None:
@@ -179,15 +185,21 @@ class Session:
                     return
 
         pool = ThreadPoolExecutor(self.options.workers)
-        try:
-            running = 0
-            for job in jobs:
+        waiting = iter(jobs)
+
+        def submit(count: int) -> int:
+            taken = 0
+            for job in itertools.islice(waiting, count):
                 pool.submit(run, job).add_done_callback(arrivals.put)
-                running += 1
+                taken += 1
+            return taken
+
+        try:
+            running = submit(_JOBS_AHEAD * self.options.workers)
             while running:
                 if isinstance(arrival := arrivals.get(), Future):
                     arrival.result()
-                    running -= 1
+                    running += submit(1) - 1
                 else:
                     yield arrival
         except BaseException:

@@ -20,9 +20,7 @@ PROCESS_NOTE = "process"
 _PLACEHOLDER = re.compile(r"\{(wav|csv)\}")
 
 
-def command_program(command: Command) -> Program:
-    """Its tracks are never cached: nothing tells when the program, or a file that it reads, has changed."""
-
+def command_program(command: Command, identity: str | None) -> Program:
     def start(call: Call) -> HostProcess:
         files = dict(zip(("wav", "csv"), map(str, call.pairs()[0]), strict=True))
         words = [_PLACEHOLDER.sub(lambda match: files[match[1]], word) for word in command.words]
@@ -30,7 +28,7 @@ def command_program(command: Command) -> Program:
         half_the_machine_gb = round(psutil.virtual_memory().total / 2**31, 1)
         return HostProcess(words, call, environment=os.environ, memory_gb=half_the_machine_gb)
 
-    return Program(start, identity=None, private_paths=(Path.cwd(),))
+    return Program(start, identity, private_paths=(Path.cwd(),))
 
 
 class HostProcess:

@@ -63,7 +63,8 @@ def cache(
         stale = [entry for entry in entries() if entry.idle_s >= unused_days * _DAY_S]
         for entry in stale:
             entry.path.unlink(missing_ok=True)
-        print(f"Removed {len(stale)} tracks ({sum(entry.size for entry in stale) / 1e6:.1f} MB).")
-    sizes = [entry.size for entry in entries()]
+        tracks = sum(entry.is_track for entry in stale)
+        print(f"Removed {tracks} tracks ({sum(entry.size for entry in stale) / 1e6:.1f} MB).")
+    sizes = [entry.size for entry in entries() if entry.is_track]
     print(f"{len(sizes)} tracks ({sum(sizes) / 1e6:.1f} MB) in {track_cache() / 'tracks'}")
     print(f"Wheels and environments are in {build_cache()}; it is safe to delete them between runs.")

@@ -6,10 +6,15 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option, Typer
 
 from pitchgauge import command_options as options
+from pitchgauge.measurement_kind import MeasurementKind, Redraw
+from pitchgauge.measurements.compare import diff_command, exchange_command
 from pitchgauge.terminal import figure, print_table, say
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from pitchgauge.dispatch.rerun import Rerun
+    from pitchgauge.results.differences import Verification
 
 commands = Typer()
 _PANEL = "Comparing"
@@ -38,6 +43,7 @@ def compare(
     timeout: options.Timeout = None,
     memory_gb: options.Memory = None,
     scheduler: options.Scheduler = None,
+    resume: options.Resume = False,
     time_column: options.TimeColumn = None,
     f0_column: options.F0Column = None,
     time_unit: options.TimeUnit = None,
@@ -56,7 +62,7 @@ def compare(
         track_options=pitchgauge.TrackOptions(time_column, f0_column, time_unit, frame_step, first_time),
         f0_hz=options.pitches(f0), method=method, seed=seed, draws=draws, out=out, overwrite=overwrite,
         movie=not no_movie, movie_axis=movie_axis, runner=runner, jobs=jobs, timeout=timeout,
-        memory_gb=memory_gb, scheduler=scheduler,
+        memory_gb=memory_gb, scheduler=scheduler, resume=resume,
     )  # fmt: skip
     conclude(folder)
 
@@ -93,3 +99,20 @@ def conclude(folder: Path, *, front: bool = False) -> None:
 
 def _measured(row: "pd.Series[float]") -> str:
     return f"{row['ok']}/{row[['ok', 'unmeasurable', 'failed', 'timeout']].sum()}"
+
+
+def _redraw(folder: Path, request: Redraw) -> Path:
+    from pitchgauge.measurements.compare.report.page import redraw
+
+    return redraw(folder, request)
+
+
+def _verify(folder: Path, rerun: "Rerun") -> "Verification":
+    from pitchgauge.measurements.compare.verify import verify
+
+    return verify(folder, rerun)
+
+
+MEASUREMENT = MeasurementKind(
+    [commands, exchange_command.commands, diff_command.commands], ["lock.json"], _redraw, _verify
+)

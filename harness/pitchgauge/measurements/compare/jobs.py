@@ -40,6 +40,9 @@ class Job:
     def cpu_s(self) -> float:
         return len(self.signals) * self.cpu_s_each
 
+    def run(self, session: Session, shared: "SignalStore") -> Iterator["Finding"]:
+        return _run(self, session, shared)
+
 
 class TrackFinding(NamedTuple):
     signal: int
@@ -91,6 +94,10 @@ class SignalStore:
         self._recent: OrderedDict[Recipe, _Slot] = OrderedDict()
         self._lock = threading.Lock()
 
+    def __reduce__(self) -> tuple[type["SignalStore"], tuple[Materials]]:
+        """It goes to a cluster's worker empty."""
+        return SignalStore, (self._materials,)
+
     def wavs(self, recipes: Sequence[Recipe]) -> list[Wav]:
         with self._lock:
             slots = [self._recent.setdefault(recipe, _Slot(recipe)) for recipe in recipes]
@@ -117,7 +124,7 @@ class _Slot:
                 self._lock.release()
 
 
-def run_job(job: Job, session: Session, store: SignalStore) -> Iterator[Finding]:
+def _run(job: Job, session: Session, store: SignalStore) -> Iterator[Finding]:
     numbers, recipes = list(job.signals), list(job.signals.values())
     wavs = store.wavs(recipes)
     if job.extractor is None:

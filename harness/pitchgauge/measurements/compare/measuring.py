@@ -4,13 +4,11 @@ import hashlib
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
-from pitchgauge.dispatch.cluster import cluster_at
-from pitchgauge.dispatch.lock_entries import lock_entry, runner_used
+from pitchgauge.dispatch.dispatcher import dispatching
 from pitchgauge.dispatch.options import RunOptions
-from pitchgauge.dispatch.session import Session
 from pitchgauge.extractors.extractor import Extractor, TrackFolder
 from pitchgauge.measurements.compare.exchange import find_tracks, import_job
 from pitchgauge.measurements.compare.jobs import (
@@ -20,7 +18,6 @@ from pitchgauge.measurements.compare.jobs import (
     SignalStore,
     TrackFinding,
     plan,
-    run_job,
 )
 from pitchgauge.measurements.compare.results.bounds import INFORMED, frame_step_bound, truth_record
 from pitchgauge.measurements.compare.results.folder import Records, tabulate
@@ -47,7 +44,6 @@ def measure_suite(
     extractors: Sequence[Extractor],
     options: RunOptions,
     *,
-    scheduler: str | None = None,
     track_options: TrackOptions | None = None,
 ) -> Measured:
     refuse_too_many(suite.signal_count * len(extractors))
@@ -57,26 +53,16 @@ def measure_suite(
         for each in extractors
         if isinstance(each.source, TrackFolder)
     }
-    jobs = list(plan(suite, extractors, None if scheduler else options.workers))
+    jobs = list(plan(suite, extractors, None if options.scheduler else options.workers))
     runs = [job for job in jobs if not (job.extractor and job.extractor.name in imported)]
     imports = [
-        partial(import_job, job, imported[job.extractor.name], track_options)
+        import_job(job, imported[job.extractor.name], track_options)
         for job in jobs
         if job.extractor and job.extractor.name in imported
     ]
-    with Session(options) as session:
-        if scheduler:
-            with cluster_at(scheduler, options, extractors) as cluster:
-                findings = _collect(
-                    jobs, itertools.chain(session.in_parallel(imports), cluster.run(runs, materials))
-                )
-            runners, described = cluster.runners or [runner_used(session)], list(cluster.extractors.values())
-        else:
-            session.prepare(extractors)
-            store = SignalStore(materials)
-            local = [partial(run_job, job, session, store) for job in runs]
-            findings = _collect(jobs, session.in_parallel([*imports, *local]))
-            runners, described = [runner_used(session)], [lock_entry(each, session) for each in extractors]
+    with dispatching(options, extractors) as dispatcher:
+        findings = _collect(jobs, itertools.chain(*imports, dispatcher.run(runs, SignalStore(materials))))
+        runners, described = dispatcher.runners, dispatcher.extractors
 
     of_signals = sorted(
         (each for each in findings if isinstance(each, SignalFinding)), key=lambda each: each.signal

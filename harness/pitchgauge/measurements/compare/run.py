@@ -43,19 +43,18 @@ def compare(
     timeout: float | None = None,
     memory_gb: float | None = None,
     scheduler: str | None = None,
+    resume: bool = False,
 ) -> Path:
     """Measure extractors on a suite, and return the results folder. The options are those of the command.
 
     With a `grid` of values for some settings, each extractor runs with every combination of them. An
     extractor that fails raises nothing: its rows in results.csv say what happened.
     """
-    options = RunOptions(runner, jobs, timeout, memory_gb)
+    options = RunOptions(runner, jobs, timeout, memory_gb, scheduler=scheduler, resume=resume)
     request = load_suite(suite, f0_hz=f0_hz, method=method, seed=seed, draws=draws, movie_axis=movie_axis)
     chosen = _choose(request, extractors, without_manifest(images, commands, tracks), grid or {})
     folder = choose_folder(out, request.suite, chosen, overwrite=overwrite)
-    measured = measure_suite(
-        request.suite, request.files, chosen, options, scheduler=scheduler, track_options=track_options
-    )
+    measured = measure_suite(request.suite, request.files, chosen, options, track_options=track_options)
     lock = measured.lock.model_copy(update={"tuned_settings": list(grid or {})})
     write_results(folder, lock, measured.records, all_bounds(measured), request.files)
     say("Drawing the report")

@@ -2,17 +2,12 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from pitchgauge.dispatch.options import RunOptions
-from pitchgauge.dispatch.rerun import _again, _wanted
+from pitchgauge.dispatch.rerun import Rerun, find_again
 from pitchgauge.errors import InputError
-from pitchgauge.extractors.catalog import bundled_extractors, select, split_specs
-from pitchgauge.extractors.extractor import Extractor
-from pitchgauge.extractors.folder import MANIFEST
 from pitchgauge.measurements.compare.measuring import measure_suite
 from pitchgauge.measurements.compare.results.differences import (
     describe_signal,
@@ -28,52 +23,29 @@ from pitchgauge.measurements.compare.results.folder import (
 )
 from pitchgauge.measurements.compare.results.indices import INDICES
 from pitchgauge.measurements.compare.results.lock import Lock
-from pitchgauge.results.differences import Difference, Verification, recipe_differences
+from pitchgauge.results.differences import Difference, Verification
 
 _PITCH_MATCH_HZ = 0.051  # a pitch may be given to one decimal
 
 
-def verify(
-    folder: Path,
-    options: RunOptions,
-    *,
-    extractors: str | None = None,
-    others: Sequence[Extractor] = (),
-    f0_hz: Sequence[float] | None = None,
-) -> Verification:
-    """`extractors` may hold the user's folders. A command in the lock is never run: give it in `others`."""
+def verify(folder: Path, rerun: Rerun) -> Verification:
+    if rerun.recordings:
+        raise InputError(f"{folder} was measured on test signals, so --recordings does not apply to it")
     stored = read_results(folder)
     lock = stored.lock
-    suite = lock.suite.model_copy(update={"f0_hz": _pitches(lock, f0_hz)})
-    specs = [] if extractors is None else split_specs(extractors)
-    folders = [spec for spec in specs if spec not in bundled_extractors() and Path(spec, MANIFEST).is_file()]
-    supplied = {each.name: each for each in (*others, *(select(folders) if folders else ()))}
-    wanted = _wanted(
-        lock, [spec for spec in specs if spec not in folders], supplied, everything=not specs and not others
-    )
-    found = {each.name: _again(each, supplied, options) for each in wanted}
-    chosen = [extractor for extractor in found.values() if extractor]
-    if not chosen:
-        raise InputError(
-            f"{', '.join(found)}: not bundled; give its folder in --extractors, or its --image or --command"
-        )
+    suite = lock.suite.model_copy(update={"f0_hz": _pitches(lock, rerun.f0_hz)})
+    found = find_again(lock.extractors, rerun)
 
-    measured = measure_suite(suite, _inputs(folder, lock), chosen, replace(options, use_cache=False))
+    measured = measure_suite(suite, _inputs(folder, lock), found.today, rerun.options)
     again = tabulate(measured.lock, measured.records, {})
     differences = list(_summary_differences(folder, stored))
-    changes: list[Difference] = []
-    for before, after in zip(
-        (each for each in wanted if found[each.name]), again.lock.extractors, strict=True
-    ):
-        differences += figure_differences(stored, again, (before.name, after.name))
-        if before.image_id is None or before.image_id != after.image_id:
-            changes += recipe_differences(before, after)
+    for each in found.stored:
+        differences += figure_differences(stored, again, (each.name, each.name))
+    changes = found.changes(again.lock.extractors)
     # Another processor may round a sample's last bit differently; the same one must not.
     same_machine = [each.machine for each in lock.runners] == [again.lock.runners[0].machine]
     (differences if same_machine else changes).extend(_signal_differences(stored, again))
-    return Verification(
-        len(measured.records), differences, changes, [name for name in found if not found[name]]
-    )
+    return Verification(len(measured.records), differences, changes, found.left_out)
 
 
 def _pitches(lock: Lock, f0_hz: Sequence[float] | None) -> tuple[float, ...]:

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from pitchgauge import command_options as options
+from pitchgauge.measurement_kind import MeasurementKind, Redraw
 
 commands = Typer()
 _PANEL = "Real voices and rooms"
@@ -38,3 +39,12 @@ def analyze(
     from pitchgauge.measurements.room.run import analyze_room
 
     print(analyze_room(recording, out, signal=signal, channel=channel, overwrite=overwrite))
+
+
+def _redraw(folder: Path, request: Redraw) -> Path:
+    from pitchgauge.measurements.room.page import redraw
+
+    return redraw(folder, request)
+
+
+MEASUREMENT = MeasurementKind([commands], ["room.json", "linear_raw.csv"], _redraw)

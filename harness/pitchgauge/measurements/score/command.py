@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 from pitchgauge import command_options as options
+from pitchgauge.measurement_kind import MeasurementKind, Redraw
 from pitchgauge.terminal import figure, print_table, say
 
 commands = Typer()
@@ -36,6 +37,8 @@ def score(
     jobs: options.Jobs = None,
     timeout: options.Timeout = None,
     memory_gb: options.Memory = None,
+    scheduler: options.Scheduler = None,
+    resume: options.Resume = False,
     time_column: options.TimeColumn = None,
     f0_column: options.F0Column = None,
     time_unit: options.TimeUnit = None,
@@ -52,7 +55,7 @@ def score(
         noise_snr_db=noise_snr_db,
         track_options=pitchgauge.TrackOptions(time_column, f0_column, time_unit, frame_step, first_time),
         seed=seed, comparison=comparison, out=out, overwrite=overwrite, runner=runner, jobs=jobs,
-        timeout=timeout, memory_gb=memory_gb,
+        timeout=timeout, memory_gb=memory_gb, scheduler=scheduler, resume=resume,
     )  # fmt: skip
     overall = read_table(out / "summary.csv", text=["extractor"]).query("files > 0").to_dict("records")
     if overall:
@@ -73,3 +76,12 @@ def score(
         say(f"{file} ({', '.join(group['extractor'])}): {message}")
     print((out / "index.html").resolve())
     raise Exit(1 if len(failed) else 0)
+
+
+def _redraw(folder: Path, request: Redraw) -> Path:
+    from pitchgauge.measurements.score.page import redraw
+
+    return redraw(folder, request)
+
+
+MEASUREMENT = MeasurementKind([commands], ["scores.json"], _redraw)

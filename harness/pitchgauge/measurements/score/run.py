@@ -10,9 +10,10 @@ import pandas as pd
 from pydantic import model_validator
 
 from pitchgauge.arrays import Audio
-from pitchgauge.dispatch.lock_entries import lock_entry, runner_used
+from pitchgauge.dispatch.dispatcher import dispatching
+from pitchgauge.dispatch.extraction import extract_all
 from pitchgauge.dispatch.options import RunnerChoice, RunOptions
-from pitchgauge.dispatch.session import Extraction, Session, Wav
+from pitchgauge.dispatch.session import Wav
 from pitchgauge.errors import InputError, unknown_name
 from pitchgauge.extractors.catalog import select, split_specs, without_manifest
 from pitchgauge.extractors.extractor import Extractor
@@ -29,14 +30,12 @@ from pitchgauge.signal.degrade import add_noise
 from pitchgauge.streams import Stream, random_stream
 from pitchgauge.suite.materials import load_materials
 from pitchgauge.suite.recipe import NoiseSnrDb, Seed
-from pitchgauge.terminal import progress
+from pitchgauge.terminal import Advance, progress
 from pitchgauge.tracks.options import TrackOptions
 from pitchgauge.tracks.reader import read_track
 from pitchgauge.tracks.track import Track
 from pitchgauge.version import __version__
 
-_AUDIO_AT_A_TIME_S = 300
-_FILES_AT_A_TIME = 64
 _MOST_FIGURES = 24
 _REFERENCE_OVERHANG_S = 1.0
 _COLOURS = ("white", "pink")
@@ -79,12 +78,14 @@ def score(
     jobs: int | None = None,
     timeout: float | None = None,
     memory_gb: float | None = None,
+    scheduler: str | None = None,
+    resume: bool = False,
 ) -> Path:
     """Score extractors on a folder of recordings, and return the folder of results.
 
     The options are those of the command. A file that cannot be read costs only its own rows.
     """
-    options = RunOptions(runner, jobs, timeout, memory_gb)
+    options = RunOptions(runner, jobs, timeout, memory_gb, scheduler=scheduler, resume=resume)
     chosen = select(split_specs(extractors), others=without_manifest(images, commands))
     added = validated(
         _Noise, {"noise": noise and Path(noise).name, "noise_snr_db": noise_snr_db, "seed": seed}
@@ -97,28 +98,28 @@ def score(
 
     board = Scoreboard([extractor.name for extractor in chosen])
     figures: dict[str, SavedFigure] = {}
-    with Session(options) as session:
-        session.prepare(chosen)
+    with dispatching(options, chosen) as dispatcher:
         with progress("Scoring", count=len(files), work=len(files)) as advance:
             load = partial(_load, track_options=track_options, sound=sound, added=added)
-            for batch, unreadable in _batches(recordings, load):
-                for file, message in unreadable.items():
-                    for name in board.extractors:
-                        board.add_failure(name, file, "failed", message)
-                    advance(1)
-                for loaded, tracks in _extract(session, chosen, batch, board):
-                    present = {name: track for name, track in tracks.items() if track}
-                    board.add_tracks(loaded.name, present, loaded.reference, loaded.wav.duration_s)
-                    if len(figures) < _MOST_FIGURES:
-                        audio, where = decode_wav(loaded.wav.content), board.disagreements(loaded.name)
-                        figures[loaded.name] = draw_recording(
-                            out, loaded.name, audio, tracks, loaded.reference, where
-                        )
-                    advance(1)
-        described = [lock_entry(extractor, session) for extractor in chosen]
+            for loaded, extractions in extract_all(
+                dispatcher, chosen, _readable(recordings, load, board, advance)
+            ):
+                for name, extraction in extractions.items():
+                    if extraction.track is None:
+                        board.add_failure(name, loaded.name, extraction.status, extraction.message)
+                tracks = {name: extraction.track for name, extraction in extractions.items()}
+                present = {name: track for name, track in tracks.items() if track}
+                board.add_tracks(loaded.name, present, loaded.reference, loaded.wav.duration_s)
+                if len(figures) < _MOST_FIGURES:
+                    audio, where = decode_wav(loaded.wav.content), board.disagreements(loaded.name)
+                    figures[loaded.name] = draw_recording(
+                        out, loaded.name, audio, tracks, loaded.reference, where
+                    )
+                advance(1)
+        runner_used, described = dispatcher.runners[0], dispatcher.extractors
     lock = ScoresLock(
         harness_version=__version__,
-        runner=runner_used(session),
+        runner=runner_used,
         extractors=described,
         files=files,
         **added.model_dump(),
@@ -167,41 +168,18 @@ def _load(
     return _Loaded(recording.name, Wav.of(audio), reference)
 
 
-def _batches(
-    recordings: Sequence[Recording], load: Callable[[Recording], _Loaded]
-) -> Iterator[tuple[list[_Loaded], dict[str, str]]]:
-    """A few minutes of audio at a time, and why the files that are left out cannot be read."""
-    batch: list[_Loaded] = []
-    unreadable: dict[str, str] = {}
+def _readable(
+    recordings: Sequence[Recording], load: Callable[[Recording], _Loaded], board: Scoreboard, advance: Advance
+) -> Iterator[tuple[_Loaded, Wav]]:
     for recording in recordings:
         try:
-            batch.append(load(recording))
+            loaded = load(recording)
         except InputError as error:
-            unreadable[recording.name] = str(error)
+            message = str(error)
             for path in (recording.audio, *recording.references):
-                unreadable[recording.name] = unreadable[recording.name].replace(str(path), path.name)
-        if len(batch) == _FILES_AT_A_TIME or sum(each.wav.duration_s for each in batch) > _AUDIO_AT_A_TIME_S:
-            yield batch, unreadable
-            batch, unreadable = [], {}
-    yield batch, unreadable
-
-
-def _extract(
-    session: Session, chosen: Sequence[Extractor], batch: Sequence[_Loaded], board: Scoreboard
-) -> Iterator[tuple[_Loaded, dict[str, Track | None]]]:
-    def run(extractor: Extractor, share: Sequence[_Loaded]) -> Iterator[tuple[tuple[str, str], Extraction]]:
-        for position, extraction in session.extract(extractor, [each.wav for each in share]):
-            yield (extractor.name, share[position].name), extraction
-
-    parts = min(len(batch), -(-session.options.workers // len(chosen)))  # enough jobs for every core
-    found = dict(
-        session.in_parallel(
-            partial(run, each, batch[part::parts]) for each in chosen for part in range(parts)
-        )
-    )
-    for loaded in batch:
-        extractions = {name: found[name, loaded.name] for name in board.extractors}
-        for name, extraction in extractions.items():
-            if extraction.track is None:
-                board.add_failure(name, loaded.name, extraction.status, extraction.message)
-        yield loaded, {name: extraction.track for name, extraction in extractions.items()}
+                message = message.replace(str(path), path.name)
+            for name in board.extractors:
+                board.add_failure(name, recording.name, "failed", message)
+            advance(1)
+        else:
+            yield loaded, loaded.wav

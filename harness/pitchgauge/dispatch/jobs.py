@@ -1,0 +1,42 @@
+"""What a measurement hands over to be run, here or on a cluster."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, Protocol, TypeVar
+
+from pitchgauge.dispatch.session import Session
+from pitchgauge.extractors.extractor import Extractor
+from pitchgauge.results.lock import LockedExtractor, RunnerUsed
+
+Finding = TypeVar("Finding", covariant=True)
+
+
+class Job(Protocol[Finding]):
+    """It must carry all that it needs, and it and its findings must survive pickling."""
+
+    @property
+    def extractor(self) -> Extractor | None:
+        """The one that the session must have ready."""
+
+    def run(self, session: Session, shared: Any) -> Iterable[Finding]: ...
+
+
+class Dispatcher(Protocol):
+    @property
+    def workers(self) -> int:
+        """How many jobs can run at once, for now."""
+
+    @property
+    def runners(self) -> list[RunnerUsed]:
+        """For the lock, once the jobs have run."""
+
+    @property
+    def extractors(self) -> list[LockedExtractor]:
+        """For the lock, once the jobs have run."""
+
+    def run(
+        self, jobs: Iterable[Job[Finding]], shared: Any = None, *, bulky: bool = False
+    ) -> Iterator[Finding]:
+        """The findings, as they come. Jobs are taken as there is room, and only a few ahead if `bulky`.
+
+        All the jobs that one machine runs get the same copy of `shared`.
+        """
