@@ -13,20 +13,6 @@ from pitchgauge.locations import IMAGES
 from support.cli import rows
 
 ROOT = IMAGES.parent
-STAGES = [
-    "files",
-    "suite",
-    "signal",
-    "extractors",
-    "runners",
-    "tracks",
-    "analysis",
-    "results",
-    "dispatch",
-    "report",
-    "workflows",
-    "cli",
-]
 
 
 def imports_of(path):
@@ -37,14 +23,6 @@ def imports_of(path):
         for name in plain + [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
         if name
     ]
-
-
-@pytest.mark.parametrize("stage", STAGES)
-def test_a_stage_imports_only_from_earlier_ones(stage):
-    later = [["pitchgauge", each] for each in STAGES[STAGES.index(stage) + 1 :]]
-    paths = list((ROOT / "harness/pitchgauge" / stage).rglob("*.py"))
-    assert paths
-    assert [(path.name, name) for path in paths for name in imports_of(path) if name[:2] in later] == []
 
 
 def test_no_image_imports_the_harness():

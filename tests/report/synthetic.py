@@ -7,6 +7,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from pitchgauge.capricep.modulation import RATE, draw_modulation
 from pitchgauge.extractors.manifest import Description
+from pitchgauge.files.outputs import OutputFolder
 from pitchgauge.measurements.compare.results.bounds import INFORMED, truth_record
 from pitchgauge.measurements.compare.results.folder import write_results
 from pitchgauge.measurements.compare.results.lock import Lock
@@ -85,4 +86,5 @@ def write_folder(folder, suite, smoothers, *, tuned_settings=(), with_bounds=Tru
         tuned_settings=list(tuned_settings),
         signal_hashes=["0" * 64] * len(recipes),
     )
-    return write_results(folder, lock, records, bounds, {})
+    with OutputFolder(folder, [], command="compare") as output:
+        return write_results(output, lock, records, bounds, {})

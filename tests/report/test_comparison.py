@@ -9,12 +9,13 @@ import pytest
 from moviepy import VideoFileClip
 from moviepy.video.io import ffmpeg_writer
 
+from pitchgauge import write_report
 from pitchgauge.errors import InputError, MachineryError
 from pitchgauge.extractors.manifest import Description
+from pitchgauge.files.outputs import Output, OutputFolder
 from pitchgauge.measurements.compare.report import maps
 from pitchgauge.measurements.compare.report.conditions import stops_along
 from pitchgauge.measurements.compare.report.movie import write_movies
-from pitchgauge.measurements.compare.report.page import write_report
 from pitchgauge.measurements.compare.report.study import Study
 from pitchgauge.measurements.compare.report.table import tied_runs
 from pitchgauge.measurements.compare.report.trends import values_along
@@ -105,7 +106,7 @@ def test_the_movie_plays_and_every_link_leads_somewhere(folder, visit):
     page.wait_for_function("document.querySelector('video').currentTime > 0.1")
     links = page.locator("a").evaluate_all("links => links.map(link => link.getAttribute('href'))")
     files = {link for link in links if not link.startswith("#")} | {page.get_attribute("video", "poster")}
-    assert files == {path.relative_to(folder).as_posix() for path in folder.rglob("*.*")} - {"index.html"}
+    assert files == {path.relative_to(folder).as_posix() for path in folder.rglob("[!.]*.*")} - {"index.html"}
 
 
 def test_a_movie_has_a_frame_a_pitch_and_starts_fast(folder):
@@ -130,14 +131,15 @@ def test_drawing_again_gives_the_same_bytes_and_removes_only_stale_files(tmp_pat
     first, second = tmp_path / "first", tmp_path / "second"
     write_folder(first, ONE_PITCH, [Smoother("only")])
     shutil.copytree(first, second)
-    for name in ("figures/curves-gone.pdf", "movies/comparison-2.mp4", "figures/mine.pdf"):
-        (second / name).parent.mkdir(exist_ok=True)
-        (second / name).touch()
+    with OutputFolder(second, [], command="compare") as earlier:
+        for name in ("figures/curves-gone.pdf", "movies/comparison-2.mp4"):
+            earlier.write(name, "stale")
+    (second / "figures/curves-mine.pdf").write_text("mine")
     contents = []
     for each in (first, second):
         write_report(each, movie=False)
         contents.append({path.name: path.read_bytes() for path in each.rglob("*.*")})
-    assert contents[1] == contents[0] | {"mine.pdf": b""}
+    assert contents[1] == contents[0] | {"curves-mine.pdf": b"mine"}
     assert not any(b"CreationDate" in each or b"dc:date" in each for each in contents[0].values())
 
 
@@ -174,5 +176,5 @@ def test_a_grid_shows_its_front_its_ties_and_its_trend(tmp_path):
 def test_a_failing_ffmpeg_is_the_machinerys_fault(folder, tmp_path, monkeypatch):
     monkeypatch.setattr(ffmpeg_writer, "FFMPEG_BINARY", shutil.which("false"))
     with figure_style(), pytest.raises(MachineryError, match=r"comparison-1\.mp4.*status 1"):
-        write_movies(Study(read_results(folder)), tmp_path, "f0_hz")
+        write_movies(Study(read_results(folder)), Output(tmp_path, []), "f0_hz")
     assert list((tmp_path / "movies").iterdir()) == []

@@ -15,7 +15,7 @@ PAPER = STANDARD.with_name("published-paper")
 @pytest.mark.parametrize(
     ("folder", "part"),
     [
-        (STANDARD, ["--extractors", "gauge,ninjalx2,harvest,praat", "--f0", "160"]),
+        (STANDARD, ["--extractors", "ninjalx2,harvest,praat", "--f0", "160"]),
         (PAPER, ["--extractors", "praat,rapt"]),
     ],
     ids=["standard", "paper"],

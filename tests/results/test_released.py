@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from pitchgauge.files.outputs import OutputFolder
 from pitchgauge.measurements.compare.results.folder import read_results, write_results
 from pitchgauge.measurements.compare.results.record import failure_record
 from support.cli import refused, succeed
@@ -36,7 +37,8 @@ def test_gzipped_tables_read_alike_and_a_cut_one_is_named(tmp_path):
         assert "curves.csv.gz is damaged" in refused("report", folder)
 
     records = {("praat", 0): failure_record("praat", next(iter(plain.lock.suite.recipes())), "failed", "")}
-    write_results(folder, plain.lock, records, {}, {})
+    (folder / "curves.csv.gz").write_bytes(whole)
+    write_results(OutputFolder(folder, [], command="compare"), plain.lock, records, {}, {})
     assert not list(folder.glob("*.gz"))
 
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from pitchgauge.capricep.modulation import draw_modulation
 from pitchgauge.dispatch.lock_entries import lock_entry
 from pitchgauge.extractors.catalog import without_manifest
+from pitchgauge.files.outputs import Output, OutputFolder
 from pitchgauge.files.tables import read_table, write_table
 from pitchgauge.measurements.compare.results.folder import read_results, write_results
 from pitchgauge.measurements.compare.results.front import on_front
@@ -25,7 +26,7 @@ from support.tracks import smoothed, track_of
 @example("NA")
 def test_text_is_never_a_formula_and_comes_back_as_it_was(tmp_path_factory, text):
     path = tmp_path_factory.mktemp("table") / "table.csv"
-    write_table(pd.DataFrame({"name": [text], "gain": [-1.5]}), path)
+    write_table(pd.DataFrame({"name": [text], "gain": [-1.5]}), Output(path.parent, []), path.name)
     with path.open(newline="", encoding="utf-8") as stream:
         [_, (cell, number)] = csv.reader(stream)
     assert not cell.lstrip().startswith(("=", "+", "-", "@"))
@@ -46,7 +47,7 @@ def test_the_summary_says_which_neighbours_are_not_told_apart(tmp_path):
     }
     extractors = [LockedExtractor(name=name, base_name=name, source="tracks") for name in (*windows_s, "-1")]
     lock = Lock(harness_version="0", suite=suite, runners=[], extractors=extractors, signal_hashes=[""] * 3)
-    written = write_results(tmp_path, lock, records, {}, {})
+    written = write_results(OutputFolder(tmp_path, [], command="compare"), lock, records, {}, {})
 
     results = read_results(tmp_path)
     pd.testing.assert_frame_equal(results.measurements, written.measurements)

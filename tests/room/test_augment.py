@@ -86,6 +86,8 @@ def test_the_command_repeats_itself_and_warns_of_high_peaks(tmp_path):
 
     first = contents()
     assert np.abs(soundfile.read(tmp_path / "square-allpass-1.wav")[0]).max() > 1
+    assert contents() == first
+    (tmp_path / "square-allpass-2.wav").write_bytes(first[1][:-4])
     with pytest.raises(InputError, match="--overwrite"):
         contents()
     assert contents("--overwrite") == first

@@ -86,7 +86,7 @@ def test_results_are_kept_unless_asked(tmp_path, monkeypatch):
     assert earlier.read_text() == "earlier"
     analyze_room(wav, earlier.parent, signal=wav, overwrite=True)
     assert "Recording chain" in earlier.read_text()
-    with pytest.raises(InputError, match="replace the recording"):
+    with pytest.raises(InputError, match="the input itself"):
         analyze_room(earlier.with_name("impulse_response.wav"), earlier.parent, overwrite=True)
 
 

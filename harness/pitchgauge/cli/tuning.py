@@ -29,10 +29,10 @@ def tune(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Run a grid of one extractor's settings, and show the front of bandwidth and SNR."""
-    import pitchgauge
+    from pitchgauge.measurements.compare.run import compare
 
     lists = options.assignments("--set", grid)
-    folder = pitchgauge.compare(
+    folder = compare(
         suite, extractors=[extractor],
         grid={key: [value.strip() for value in text.split(",")] for key, text in lists.items()},
         f0_hz=options.pitches(f0), method=method, seed=seed, draws=draws, out=out, overwrite=overwrite,

@@ -60,8 +60,9 @@ def _write(key: str, payload: bytes) -> None:
 
 
 def load(key: str) -> Cached | None:
-    stream = _read(key)
-    return stream and Cached(cpu_s=json.loads(stream.readline())["cpu_s"], track=Track(*np.load(stream)))
+    if not (stream := _read(key)):
+        return None
+    return Cached(cpu_s=json.loads(stream.readline())["cpu_s"], track=Track(*np.load(stream)))
 
 
 def store(key: str, cached: Cached) -> None:
@@ -74,7 +75,7 @@ def store(key: str, cached: Cached) -> None:
 
 def load_attempt(key: str) -> str | None:
     stream = _read(key)
-    return stream and json.load(stream)["attempt"]
+    return json.load(stream)["attempt"] if stream else None
 
 
 def store_attempt(key: str, attempt: str) -> None:

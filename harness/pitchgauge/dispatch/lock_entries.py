@@ -1,5 +1,6 @@
 """Describes the machine and the extractors of a run for its lock, leaving out this machine's paths."""
 
+import hashlib
 import os
 import platform
 import re
@@ -11,7 +12,7 @@ import numpy as np
 import scipy
 
 from pitchgauge.dispatch.session import Session
-from pitchgauge.extractors.extractor import Command, Extractor, Image
+from pitchgauge.extractors.extractor import Command, Extractor, Image, TrackFolder
 from pitchgauge.extractors.folder import ImageFolder
 from pitchgauge.extractors.manifest import Description
 from pitchgauge.results.lock import LockedExtractor, Machine, RunnerUsed
@@ -66,5 +67,11 @@ def lock_entry(extractor: Extractor, session: Session | None = None) -> LockedEx
             return common.model_copy(update={"source": "image", "reference": _REGISTRY.sub("", tag)})
         case Command(words):
             line = shlex.join(_FOLDERS.sub("", word) for word in words)
-            return common.model_copy(update={"source": "command", "reference": line})
-    return common
+            typed = {"reference": line, "given_as_hash": _short_hash(shlex.join(words))}
+            return common.model_copy(update=typed | {"source": "command"})
+        case TrackFolder(path):
+            return common.model_copy(update={"given_as_hash": _short_hash(str(path))})
+
+
+def _short_hash(text: str) -> str:
+    return hashlib.sha256(os.fsencode(text)).hexdigest()[:12]

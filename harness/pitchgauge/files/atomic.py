@@ -1,7 +1,11 @@
-"""Files that are either whole or absent, whenever the process is killed."""
+"""Files that are either whole or absent, whenever the process is killed.
+
+This replaces whatever is there. Commands write through outputs.py, which first asks whose file that is.
+"""
 
 import os
 import secrets
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,15 +15,21 @@ PARTIAL_PREFIX = ".partial-"
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Give a temporary path with the same suffix, and move it over `path` if the block succeeds."""
+    """Give a temporary path with the same suffix, and move it over `path` if the block succeeds.
+
+    A symbolic link stays, and the file that it points to is replaced.
+    """
     if path.exists() and not path.is_file() and not path.is_dir():
         yield path  # a device or a pipe is written to, never replaced
         return
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f"{PARTIAL_PREFIX}{secrets.token_hex(6)}{path.suffix}")
+    target = path.resolve() if path.is_symlink() else path
+    target.parent.mkdir(parents=True, exist_ok=True)
+    partial = target.with_name(f"{PARTIAL_PREFIX}{secrets.token_hex(6)}{path.suffix}")
     try:
         yield partial
-        partial.replace(path)
+        if target.is_file():
+            shutil.copymode(target, partial)
+        partial.replace(target)
     except OSError as error:
         if error.filename in (None, str(partial)):
             error.filename = os.fspath(path)

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from pitchgauge.errors import InputError
-from pitchgauge.files.atomic import replacing
+from pitchgauge.files.outputs import Output
 
 Row = dict[str, Any]
 
@@ -19,11 +19,11 @@ Row = dict[str, Any]
 _RISKY = re.compile(r"\s*[=+\-@']|[\t\r]")
 
 
-def write_table(table: pd.DataFrame, path: Path) -> None:
+def write_table(table: pd.DataFrame, output: Output, name: str) -> None:
     safe = table.copy()
     for column in table.select_dtypes(exclude=["number", "bool"]):
         safe[column] = table[column].astype(object).map(_escape)
-    with replacing(path) as partial:
+    with output.writing(name) as partial:
         safe.to_csv(partial, index=False, lineterminator="\n")
 
 

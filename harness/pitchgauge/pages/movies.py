@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pitchgauge.errors import MachineryError
-from pitchgauge.files.atomic import replacing
+from pitchgauge.files.outputs import Output
 
 Image = NDArray[np.uint8]  # shaped (row, column, RGBA)
 
@@ -18,7 +17,9 @@ _FRAME_RATE_LIMITS = (1, 24)
 _QUALITY_SLOW, _QUALITY_QUICK = 23, 31  # x264's rate factors: lower is finer
 
 
-def encode_movie(images: Iterable[Image], count: int, size_px: tuple[int, int], path: Path) -> None:
+def encode_movie(
+    images: Iterable[Image], count: int, size_px: tuple[int, int], output: Output, name: str
+) -> None:
     frame_rate = min(max(round(count / _AIMED_DURATION_S), _FRAME_RATE_LIMITS[0]), _FRAME_RATE_LIMITS[1])
     quality = _QUALITY_SLOW if frame_rate <= 2 else _QUALITY_QUICK
     options = ["-vf", "format=yuv420p", "-crf", str(quality), "-movflags", "+faststart"]
@@ -26,7 +27,7 @@ def encode_movie(images: Iterable[Image], count: int, size_px: tuple[int, int], 
         # Imported late: it is slow to load, and fails where there is no ffmpeg.
         from moviepy.video.io.ffmpeg_writer import FFMPEG_VideoWriter
 
-        with replacing(path.absolute()) as partial:
+        with output.writing(name) as partial:
             # One thread, as x264's output depends on their number. A "mask" makes it take RGBA as it is.
             writer = FFMPEG_VideoWriter(
                 str(partial),
@@ -51,5 +52,5 @@ def encode_movie(images: Iterable[Image], count: int, size_px: tuple[int, int], 
                 raise RuntimeError(complaint[-400:] or f"ffmpeg ended with status {ffmpeg.returncode}")
     except (OSError, RuntimeError) as error:
         raise MachineryError(
-            f"cannot write the movie {path}: {error}. --no-movie leaves movies out."
+            f"cannot write the movie {output.path / name}: {error}. --no-movie leaves movies out."
         ) from None

@@ -13,7 +13,8 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from pitchgauge.files.atomic import write_atomically
+from pitchgauge.files.outputs import Output
+from pitchgauge.results.destination import PAGE
 
 _SHARED = Path(__file__).with_name("templates")
 
@@ -56,10 +57,9 @@ def counted(count: int, singular: str, plural: str = "") -> str:
     return f"{count} {singular if count == 1 else plural or singular + 's'}"
 
 
-def render_page(template: Path, path: Path, **context: Any) -> Path:
-    """Fill in `template` and write it to `path`. All text of the context is escaped."""
-    write_atomically(path, _environment(template.parent).get_template(template.name).render(context))
-    return path
+def render_page(template: Path, output: Output, **context: Any) -> Path:
+    """Fill in `template` and write it as index.html. All text of the context is escaped."""
+    return output.write(PAGE, _environment(template.parent).get_template(template.name).render(context))
 
 
 @cache

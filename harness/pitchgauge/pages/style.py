@@ -24,7 +24,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 from PIL import Image
 
-from pitchgauge.files.atomic import write_atomically
+from pitchgauge.files.outputs import Output
 
 FIGURES = "figures"
 
@@ -143,24 +143,32 @@ def plain_log_ticks(axis: Axis) -> None:
     axis.set_minor_locator(NullLocator())
 
 
+def figure_files(name: str, *, png: bool = False) -> dict[str, str]:
+    """What `save_figure` writes, by format."""
+    return {kind: f"{FIGURES}/{name}.{kind}" for kind in ("svg", "pdf", "png")[: 3 if png else 2]}
+
+
 def save_figure(
-    figure: Figure, folder: Path, name: str, *, png: bool = False, outlines: bool = True
+    figure: Figure, output: Output, name: str, *, png: bool = False, outlines: bool = True
 ) -> SavedFigure:
     """Write figures/`name`.svg and .pdf under a page's folder. The same figure gives the same bytes.
 
     The PDF's lettering is `outlines`, or else a Type 3 font, which is smaller but which publishers refuse.
     Embedding TrueType would take three times as long as the drawing.
     """
-    files = {kind: f"{FIGURES}/{name}.{kind}" for kind in ("svg", "pdf", "png")[: 3 if png else 2]}
+    files = figure_files(name, png=png)
     for kind, file in files.items():
         if kind == "pdf" and outlines:
             for text in figure.findobj(Text):
                 text.set_path_effects([Normal()])
         drawn = io.BytesIO()
         figure.savefig(drawn, format=kind, dpi=_PNG_DPI, metadata=_NO_METADATA[kind])
-        write_atomically(folder / file, _compact(drawn.getvalue()) if kind == "svg" else drawn.getvalue())
-    width_in, height_in = figure.get_size_inches()
-    return SavedFigure(files, (round(96 * width_in), round(96 * height_in)))
+        output.write(file, _compact(drawn.getvalue()) if kind == "svg" else drawn.getvalue())
+    return SavedFigure(files, size_px(*figure.get_size_inches()))
+
+
+def size_px(width_in: float, height_in: float) -> tuple[int, int]:
+    return round(96 * width_in), round(96 * height_in)
 
 
 def _compact(svg: bytes) -> bytes:

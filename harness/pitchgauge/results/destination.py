@@ -1,56 +1,73 @@
-"""Chooses a results folder, and keeps what is already in one from being lost."""
+"""Chooses a results folder, and keeps the results that are already in one from being lost."""
 
 import itertools
-import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from pitchgauge.errors import InputError
-from pitchgauge.extractors.extractor import Extractor
+from pitchgauge.files.outputs import InTheWayError, OutputFolder
 from pitchgauge.results.lock import LockedExtractor
 
-_REPORTS = Path("reports")
 PAGE = "index.html"
+_REPORTS = Path("reports")
 
 
-def free_folder(
-    out: str | Path | None, name: str, loss: Callable[[Path], str | None], *, overwrite: bool
-) -> Path:
-    """`out`, or else the first of reports/NAME, reports/NAME-2, ... in which nothing would be lost."""
+def claim_results(
+    out: str | Path | None,
+    default_name: str,
+    names: Sequence[str],
+    *,
+    command: str,
+    loss: Callable[[Path], str | None],
+    overwrite: bool,
+    inputs: Iterable[Path] = (),
+) -> OutputFolder:
+    """Claim `names` in `out`, or else in the first of reports/NAME, reports/NAME-2, ... that loses nothing.
 
-    def obstacle(folder: Path) -> str | None:
+    `loss` describes the earlier results of this command, unless the new run repeats or extends them.
+    """
+    inputs = list(inputs)
+
+    def claim(folder: Path) -> OutputFolder:
+        output = OutputFolder(folder, names, command=command, overwrite=overwrite, inputs=inputs)
         try:
-            return None if overwrite else loss(folder)
+            held = None if overwrite else loss(folder)
         except InputError as error:
-            return f"results that this release cannot read ({error})"
+            held = f"results that this release cannot read ({error})"
+        if held:
+            raise InTheWayError(
+                f"{folder} already holds {held}. Give another --out, or --overwrite to replace it."
+            )
+        return output
 
-    if out is None:
-        names = itertools.chain([name], (f"{name}-{number}" for number in itertools.count(2)))
-        out = next(_REPORTS / each for each in names if not obstacle(_REPORTS / each))
-    require_writable(folder := Path(out))
-    if held := obstacle(folder):
-        raise InputError(f"{folder} already holds {held}. Give another --out, or --overwrite to replace it.")
-    return folder
-
-
-def require_writable(folder: Path) -> None:
-    """Find out now, not after an hour's work."""
-    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    if not existing.is_dir():
-        raise InputError(f"cannot make the folder {folder}: {existing} is a file")
-    if not os.access(existing, os.W_OK):
-        raise InputError(f"cannot write to {folder}: no permission in {existing}")
+    if out is not None:
+        return claim(Path(out))
+    for number in itertools.count(1):
+        try:
+            return claim(_REPORTS / (default_name if number == 1 else f"{default_name}-{number}"))
+        except InTheWayError:
+            continue
+    raise AssertionError("the count has no end")
 
 
-def in_the_way(folder: Path, names: Sequence[str]) -> str | None:
-    return next((name for name in names if (folder / name).exists()), None)
-
-
-def extractor_lost(stored: Sequence[LockedExtractor], extractors: Sequence[Extractor]) -> str | None:
-    settings = {extractor.name: extractor.settings for extractor in extractors}
+def extractor_lost(stored: Sequence[LockedExtractor], coming: Sequence[LockedExtractor]) -> str | None:
+    """A new build of the same folder or image loses nothing: that is how an extractor is developed."""
+    by_name = {each.name: each for each in coming}
     for earlier in stored:
-        if earlier.name not in settings:
+        if not (now := by_name.get(earlier.name)):
             return f"results of {earlier.name}, which this run leaves out"
-        if any(settings[earlier.name].get(key, value) != value for key, value in earlier.settings.items()):
+        if any(now.settings.get(key, value) != value for key, value in earlier.settings.items()):
             return f"results of {earlier.name} with other settings"
+        same = (earlier.source, earlier.reference) == (now.source, now.reference)
+        if not same or earlier.given_as_hash not in (None, now.given_as_hash):
+            return f"results of {earlier.name} from another {_SOURCES[earlier.source]}"
     return None
+
+
+_SOURCES = {
+    "bundled": "extractor of that name",
+    "folder": "extractor of that name",
+    "image": "image",
+    "command": "command",
+    "tracks": "folder of tracks",
+}

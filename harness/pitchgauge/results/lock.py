@@ -1,7 +1,12 @@
 """What every lock says of the machine and the extractors. It holds no path or address of a machine."""
 
+from contextlib import suppress
+from pathlib import Path
 from typing import Literal
 
+from pydantic import BaseModel, ValidationError
+
+from pitchgauge.errors import InputError
 from pitchgauge.extractors.manifest import Description, Settings
 from pitchgauge.files.validation import Frozen
 
@@ -35,3 +40,17 @@ class LockedExtractor(Frozen):
     recipe_hash: str | None = None  # of the files that the image is built from, the hashed lock among them
     image_id: str | None = None
     reference: str | None = None  # a stranger's image name or command line
+    given_as_hash: str | None = None  # of a command or a folder of tracks as it was typed, with its paths
+
+
+class _AnyLock(BaseModel):
+    harness_version: str
+    extractors: list[LockedExtractor]
+
+
+def locked_extractors(folder: Path) -> list[LockedExtractor]:
+    """From the lock of any measurement's results."""
+    for path in sorted(folder.glob("*.json")):
+        with suppress(OSError, ValidationError):
+            return _AnyLock.model_validate_json(path.read_bytes()).extractors
+    raise InputError(f"{folder} has no lock that this release can read; give a results folder")

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 from pydantic import Field
 
+from pitchgauge.arrays import Audio
 from pitchgauge.errors import InputError
-from pitchgauge.files.atomic import write_atomically
 from pitchgauge.files.audio import float_wav_bytes, read_channels
+from pitchgauge.files.outputs import OutputFolder
 from pitchgauge.files.validation import Frozen, validated
-from pitchgauge.results.destination import require_writable
 from pitchgauge.signal.degrade import allpass
 from pitchgauge.streams import Stream, random_stream
 from pitchgauge.suite.recipe import Seed
@@ -33,24 +33,26 @@ def augment(
     channels = read_channels(source)
     if channels[0].rate < _LOWEST_RATE:
         raise InputError(f"{source} has a sample rate of {channels[0].rate} Hz; the least is {_LOWEST_RATE}")
-    require_writable(folder)
-    paths = [folder / f"{source.stem}-allpass-{number}.wav" for number in range(1, copies + 1)]
-    for path in filter(Path.exists, paths):
-        if path.samefile(source):
-            raise InputError(f"{path} is the input itself. Give another --out.")
-        if not overwrite:
-            raise InputError(f"{path} already exists. Give another --out, or --overwrite to replace it.")
-    for draw, path in enumerate(paths):
+    names = [f"{source.stem}-allpass-{number}.wav" for number in range(1, copies + 1)]
+
+    def copy(name: str) -> list[Audio]:
         # One filter for all channels keeps the differences between them, and so the stereo image.
-        filtered = [
-            allpass(channel, duration_ms / 1000, random_stream(Stream.AUGMENTATION, seed, draw))
-            for channel in channels
-        ]
-        write_atomically(path, float_wav_bytes(*filtered))
-        peak = max(np.abs(channel.samples).max() for channel in filtered)
-        if peak > 1:
-            say(
-                f"warning: {path} peaks {20 * np.log10(peak):.1f} dB above full scale. The file is not "
-                "clipped, but lower it before you play it or convert it to integers."
-            )
-    return paths
+        stream = (Stream.AUGMENTATION, seed, names.index(name))
+        return [allpass(channel, duration_ms / 1000, random_stream(*stream)) for channel in channels]
+
+    def is_the_same(path: Path) -> bool:
+        return path.read_bytes() == float_wav_bytes(*copy(path.name))
+
+    with OutputFolder(
+        folder, names, command="augment", overwrite=overwrite, inputs=[source], recognise=is_the_same
+    ) as output:
+        for name in names:
+            filtered = copy(name)
+            path = output.write(name, float_wav_bytes(*filtered))
+            peak = max(np.abs(channel.samples).max() for channel in filtered)
+            if peak > 1:
+                say(
+                    f"warning: {path} peaks {20 * np.log10(peak):.1f} dB above full scale. The file is not "
+                    "clipped, but lower it before you play it or convert it to integers."
+                )
+    return [folder / name for name in names]

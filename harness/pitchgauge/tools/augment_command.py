@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
+from pitchgauge import command_options as options
+
 commands = Typer()
 _PANEL = "Real voices and rooms"
 
@@ -16,7 +18,7 @@ def augment(
     copies: Annotated[int, Option(help="Each has a filter of its own.")] = 4,
     duration_ms: Annotated[float, Option(help="How far a filter spreads a click, from 1 to 100.")] = 5.0,
     seed: Annotated[int, Option(help="Draws the filters.")] = 0,
-    overwrite: Annotated[bool, Option("--overwrite", help="Replace copies that are there.")] = False,
+    overwrite: options.Overwrite = False,
 ) -> None:
     """Write all-pass filtered copies: the same spectrum, another waveform."""
     from pitchgauge.tools.augment import augment

@@ -59,23 +59,21 @@ def extract(
         Path | None, Option("--out", "-o", help="The CSV file.", show_default="standard output")
     ] = None,
     settings: Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Repeatable.")] = None,
+    overwrite: options.Overwrite = False,
     runner: options.Runner = "auto",
     timeout: options.Timeout = None,
     memory_gb: options.Memory = None,
 ) -> None:
     """Run one extractor on any audio file."""
-    import pitchgauge
-    from pitchgauge.files.atomic import write_atomically
-    from pitchgauge.tracks.contract import format_contract_csv
+    from pitchgauge.files.outputs import output_file
+    from pitchgauge.tools.extract import extract
+    from pitchgauge.tracks.contract import format_contract_csv, is_contract_csv
 
-    if out and out.exists() and audio.exists() and out.samefile(audio):
-        raise InputError(f"--out is the audio file itself, {audio}; give the track another name")
+    output = out and output_file(out, is_contract_csv, overwrite=overwrite, inputs=[audio])
     given = options.assignments("--set", settings)
-    track = pitchgauge.extract(
-        name, audio, settings=given, runner=runner, timeout=timeout, memory_gb=memory_gb
-    )
-    if out:
-        write_atomically(out, format_contract_csv(track))
+    track = extract(name, audio, settings=given, runner=runner, timeout=timeout, memory_gb=memory_gb)
+    if out and output:
+        output.write(out.name, format_contract_csv(track))
     else:
         print(format_contract_csv(track), end="")
 
@@ -103,13 +101,13 @@ def check(
     memory_gb: options.Memory = None,
 ) -> None:
     """Test an extractor against the contract, and say how to mend what is wrong."""
-    import pitchgauge
+    from pitchgauge.tools.check import check
 
     if (target is None) == (command is None):
         raise InputError("give either an extractor's name, folder or image, or --command")
     if command is not None and "{wav}" not in command:
         raise InputError("the command must hold {wav} and {csv}, where its two files go")
-    verdicts = pitchgauge.check(target or command or "", runner=runner, timeout=timeout, memory_gb=memory_gb)
+    verdicts = check(target or command or "", runner=runner, timeout=timeout, memory_gb=memory_gb)
     print_table(
         ["check", "result", ""],
         [[each.check.replace("_", " "), each.result, each.advice] for each in verdicts],

@@ -1,5 +1,8 @@
 """Builds images ahead of time, and keeps them in archives for when their packages are gone."""
 
+import io
+import json
+import tarfile
 from pathlib import Path
 
 from docker.errors import APIError
@@ -8,8 +11,8 @@ from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.dispatch.session import Session
 from pitchgauge.errors import InputError
 from pitchgauge.extractors.catalog import bundled_extractors, select, split_specs
-from pitchgauge.files.atomic import replacing
-from pitchgauge.measurements.compare.results.lock import read_lock
+from pitchgauge.files.outputs import output_file
+from pitchgauge.results.lock import locked_extractors
 from pitchgauge.runners.docker.engine import connect, engine_errors, inspect_image
 from pitchgauge.runners.program import BuildError
 
@@ -25,23 +28,42 @@ def build(extractors: str | None, options: RunOptions) -> None:
                 raise error
 
 
-def save(folder: Path, archive: Path) -> int:
+def save(folder: Path, archive: Path, *, overwrite: bool = False) -> int:
     """Write the very images that a results folder was measured with, and return how many they are."""
-    ids = {each.image_id: each.name for each in read_lock(folder).extractors if each.image_id}
+    ids = {each.image_id: each.name for each in locked_extractors(folder) if each.image_id}
     if not ids:
         raise InputError(f"{folder} was not measured in containers, so it has no images to save")
+    output = output_file(archive, lambda path: _holds_only(path, set(ids)), overwrite=overwrite)
     engine, names = connect(), []
     for image_id, extractor in ids.items():
         if not (image := inspect_image(engine, image_id)):
             raise InputError(f"the image of {extractor} ({image_id[:19]}) is not on this machine")
         names += [tag for tag in image["RepoTags"] or () if not tag.endswith(":latest")] or [image_id]
     api = engine.api
-    with engine_errors("saving images"), replacing(archive) as partial, partial.open("wb") as stream:
+    with (
+        engine_errors("saving images"),
+        output.writing(archive.name) as partial,
+        partial.open("wb") as stream,
+    ):
         # The SDK saves one image at a time, which would repeat the layers that they share.
         reply = api.get(f"{api.base_url}/v{api.api_version}/images/get", params={"names": names}, stream=True)
         reply.raise_for_status()
         stream.writelines(reply.iter_content(_CHUNK_BYTES))
     return len(ids)
+
+
+def _holds_only(archive: Path, ids: set[str]) -> bool:
+    """Whether it is an archive of images, each of which pitchgauge built or is about to save again."""
+    try:
+        with tarfile.open(archive, "r:") as tar:
+            images = json.load(tar.extractfile("manifest.json") or io.BytesIO())
+            return bool(images) and all(
+                f"sha256:{Path(image['Config']).stem}" in ids
+                or any("pitchgauge-" in tag for tag in image["RepoTags"] or ())
+                for image in images
+            )
+    except (tarfile.TarError, KeyError, TypeError):
+        return False
 
 
 def load(archive: Path) -> list[str]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from pitchgauge.errors import InputError
 from pitchgauge.extractors.catalog import bundled_extractors
 from pitchgauge.extractors.manifest import NAME_PATTERN
-from pitchgauge.files.atomic import write_atomically
+from pitchgauge.files.outputs import Output
 from pitchgauge.locations import IMAGES
 
 _TEMPLATE = IMAGES / "kit" / "template"
@@ -22,6 +22,8 @@ def new_extractor(folder: Path) -> Path:
         raise InputError(f"{name} is a bundled extractor; choose another name")
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} already exists; choose another name, or remove it")
-    for file in filter(Path.is_file, _TEMPLATE.iterdir()):
-        write_atomically(folder / file.name, file.read_text(encoding="utf-8").replace(_PLACEHOLDER, name))
+    files = list(filter(Path.is_file, _TEMPLATE.iterdir()))
+    output = Output(folder, [file.name for file in files])
+    for file in files:
+        output.write(file.name, file.read_text(encoding="utf-8").replace(_PLACEHOLDER, name))
     return folder

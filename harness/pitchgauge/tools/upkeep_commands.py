@@ -29,12 +29,15 @@ def build(
 
 @images.command()
 def save(
-    folder: options.ResultsFolder, out: Annotated[Path, Option("--out", "-o", help="The tar file.")]
+    folder: options.ResultsFolder,
+    out: Annotated[Path, Option("--out", "-o", help="The tar file.")],
+    overwrite: options.Overwrite = False,
 ) -> None:
     """Save the images that a results folder was measured with."""
     from pitchgauge.tools.images import save
 
-    say(f"Saved {save(folder, out)} images. Read their extractors' licences before you pass the archive on.")
+    count = save(folder, out, overwrite=overwrite)
+    say(f"Saved {count} images. Read their extractors' licences before you pass the archive on.")
     print(out)
 
 

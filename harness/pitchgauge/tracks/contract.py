@@ -2,6 +2,7 @@
 
 import io
 import reprlib
+from pathlib import Path
 
 import numpy as np
 
@@ -67,6 +68,12 @@ def _row(line: str, number: int, width: int) -> list[float]:
                 raise ContractError(f"{where}; f0 must be a number, 0 if unvoiced", "unvoiced_mark") from None
             raise ContractError(f"{where}; every cell must be a number", "header") from None
     return values
+
+
+def is_contract_csv(path: Path) -> bool:
+    """Whether the file begins as the tracks that pitchgauge writes do."""
+    with path.open("rb") as stream:
+        return stream.readline(100) in [",".join(header).encode() + b"\n" for header in _HEADERS]
 
 
 def format_contract_csv(track: Track) -> str:

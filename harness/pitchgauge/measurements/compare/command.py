@@ -54,12 +54,13 @@ def compare(
 
     Given without --extractors, only those of --image, --command and --tracks are measured.
     """
-    import pitchgauge
+    from pitchgauge.measurements.compare.run import compare
+    from pitchgauge.tracks.options import TrackOptions
 
-    folder = pitchgauge.compare(
+    folder = compare(
         suite, extractors=extractors, images=options.assignments("--image", image),
         commands=options.assignments("--command", command), tracks=options.assignments("--tracks", tracks),
-        track_options=pitchgauge.TrackOptions(time_column, f0_column, time_unit, frame_step, first_time),
+        track_options=TrackOptions(time_column, f0_column, time_unit, frame_step, first_time),
         f0_hz=options.pitches(f0), method=method, seed=seed, draws=draws, out=out, overwrite=overwrite,
         movie=not no_movie, movie_axis=movie_axis, runner=runner, jobs=jobs, timeout=timeout,
         memory_gb=memory_gb, scheduler=scheduler, resume=resume,

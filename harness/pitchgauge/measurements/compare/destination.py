@@ -1,24 +1,39 @@
-"""Chooses the folder of a comparison."""
+"""Chooses and claims the folder of a comparison."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
+from pitchgauge.dispatch.lock_entries import lock_entry
 from pitchgauge.extractors.extractor import Extractor
-from pitchgauge.measurements.compare.results.folder import TABLES
+from pitchgauge.files.outputs import OutputFolder
+from pitchgauge.measurements.compare.report.page import report_files
+from pitchgauge.measurements.compare.results.folder import COMMAND, TABLES, inputs_to_copy
 from pitchgauge.measurements.compare.results.lock import LOCK, read_lock
-from pitchgauge.results.destination import PAGE, extractor_lost, free_folder, in_the_way
-from pitchgauge.suite.suite import Suite
+from pitchgauge.results.destination import claim_results, extractor_lost
+from pitchgauge.suite.reader import SuiteRequest
 
 
-def choose_folder(
-    out: str | Path | None, suite: Suite, extractors: Sequence[Extractor], *, overwrite: bool
-) -> Path:
+def claim_folder(
+    out: str | Path | None,
+    request: SuiteRequest,
+    extractors: Sequence[Extractor],
+    *,
+    movie: bool,
+    overwrite: bool,
+) -> OutputFolder:
+    suite = request.suite
+
     def loss(folder: Path) -> str | None:
-        if not (folder / LOCK).exists():
-            return in_the_way(folder, (PAGE, *TABLES))
+        if not (folder / LOCK).is_file() or not (folder / LOCK).stat().st_size:
+            return None
         lock = read_lock(folder)
         if not lock.suite.same_signals(suite):
             return f"results of a different suite ({lock.suite.name}, with other signals)"
-        return extractor_lost(lock.extractors, extractors)
+        return extractor_lost(lock.extractors, list(map(lock_entry, extractors)))
 
-    return free_folder(out, suite.name, loss, overwrite=overwrite)
+    names = [LOCK, *TABLES, *report_files(suite, [each.name for each in extractors], movie=movie)]
+    output = claim_results(
+        out, suite.name, names, command=COMMAND, loss=loss, overwrite=overwrite, inputs=request.files.values()
+    )
+    output.claim(inputs_to_copy(output.path, request.files))
+    return output

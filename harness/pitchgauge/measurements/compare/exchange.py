@@ -9,10 +9,11 @@ import pandas as pd
 
 from pitchgauge.errors import InputError
 from pitchgauge.extractors.extractor import TrackFolder
+from pitchgauge.files.outputs import OutputFolder
 from pitchgauge.files.tables import write_table
 from pitchgauge.measurements.compare.jobs import Job, TrackFinding
 from pitchgauge.measurements.compare.results.record import failure_record, measured_record
-from pitchgauge.measurements.compare.single_signal import write_wav_and_recipe
+from pitchgauge.measurements.compare.single_signal import is_signal_file, signal_files
 from pitchgauge.suite.materials import load_materials
 from pitchgauge.suite.reader import load_suite
 from pitchgauge.suite.recipe import Method, Recipe
@@ -21,6 +22,7 @@ from pitchgauge.terminal import progress
 from pitchgauge.tracks.options import TrackOptions
 from pitchgauge.tracks.reader import TRACK_SUFFIXES, read_track
 
+_LIST = "signals.csv"
 _SIGNAL_NAME = re.compile(r"signal[-_ ]([0-9a-f]{10})", re.IGNORECASE)  # Praat turns the hyphen into _
 
 
@@ -37,18 +39,34 @@ def export(
     method: Method | None = None,
     seed: int | None = None,
     draws: int | None = None,
+    overwrite: bool = False,
 ) -> Path:
     """Write a suite's WAVs, each with its recipe, and signals.csv, which lists them."""
     request = load_suite(suite, f0_hz=f0_hz, method=method, seed=seed, draws=draws)
-    materials, folder, rows = load_materials(request.files), Path(out), []
-    with progress("Writing", count=request.suite.signal_count, work=request.suite.signal_count) as advance:
-        for recipe in request.suite.recipes():
-            name = f"signal-{_token(recipe)}.wav"
-            write_wav_and_recipe(folder / name, recipe, materials)
-            rows.append({"file": name} | recipe.columns())
+    materials = load_materials(request.files)
+    recipes = {f"signal-{_token(recipe)}": recipe for recipe in request.suite.recipes()}
+    names = [_LIST, *(stem + suffix for stem in recipes for suffix in (".wav", ".json"))]
+    output = OutputFolder(
+        Path(out), names, command="export", overwrite=overwrite, inputs=request.files.values(),
+        recognise=_is_exported,
+    )  # fmt: skip
+    with output, progress("Writing", count=len(recipes), work=len(recipes)) as advance:
+        for stem, recipe in recipes.items():
+            for name, content in signal_files(f"{stem}.wav", recipe, materials).items():
+                output.write(name, content)
             advance(1)
-    write_table(pd.DataFrame(rows), folder / "signals.csv")
-    return folder
+        rows = [{"file": f"{stem}.wav"} | recipe.columns() for stem, recipe in recipes.items()]
+        write_table(pd.DataFrame(rows), output, _LIST)
+    return output.path
+
+
+def _is_exported(path: Path) -> bool:
+    """For a folder with no ledger."""
+    if path.name != _LIST:
+        return is_signal_file(path)
+    listed = pd.read_csv(path, dtype=str)
+    columns = ["file", *Recipe(f0_hz=100).columns()]
+    return list(listed.columns) == columns and bool(listed["file"].str.match(_SIGNAL_NAME).all())
 
 
 def find_tracks(source: TrackFolder, suite: Suite) -> dict[str, list[Path]]:
@@ -73,7 +91,7 @@ def find_tracks(source: TrackFolder, suite: Suite) -> dict[str, list[Path]]:
 def import_job(
     job: Job, found: dict[str, list[Path]], options: TrackOptions | None
 ) -> Iterator[TrackFinding]:
-    """A track that is missing, unreadable or of another signal costs only its own row."""
+    """A track that is missing, unreadable or of another signal is marked as failed, and the rest go on."""
     assert job.extractor
     name = job.extractor.name
     for number, recipe in job.signals.items():

@@ -21,11 +21,12 @@ def signal(
         Literal["default", "published"], Option(help="11.4 s, or the papers' 20 s.")
     ] = "default",
     seed: Annotated[int, Option(help="Draws the modulation.")] = 0,
+    overwrite: options.Overwrite = False,
 ) -> None:
     """Write one test signal, with its recipe and its true f0."""
     from pitchgauge.measurements.compare.single_signal import write_signal
 
-    print(write_signal(out, f0_hz=f0, method=method, seed=seed))
+    print(write_signal(out, f0_hz=f0, method=method, seed=seed, overwrite=overwrite))
 
 
 @commands.command(rich_help_panel=_PANEL)
@@ -58,8 +59,13 @@ def export(
     method: options.Method = None,
     seed: options.Seed = None,
     draws: options.Draws = None,
+    overwrite: options.Overwrite = False,
 ) -> None:
     """Write a suite's WAVs. Bring their tracks back with `compare SUITE --tracks NAME=FOLDER`."""
     from pitchgauge.measurements.compare.exchange import export
 
-    print(export(suite, out, f0_hz=options.pitches(f0), method=method, seed=seed, draws=draws))
+    print(
+        export(
+            suite, out, f0_hz=options.pitches(f0), method=method, seed=seed, draws=draws, overwrite=overwrite
+        )
+    )

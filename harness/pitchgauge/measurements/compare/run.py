@@ -10,10 +10,10 @@ from pitchgauge.errors import InputError
 from pitchgauge.extractors.catalog import bundled_extractors, select, split_specs, without_manifest
 from pitchgauge.extractors.extractor import Extractor, as_text
 from pitchgauge.extractors.manifest import Setting
-from pitchgauge.measurements.compare.destination import choose_folder
+from pitchgauge.measurements.compare.destination import claim_folder
 from pitchgauge.measurements.compare.measuring import all_bounds, measure_suite
-from pitchgauge.measurements.compare.report.page import write_report
-from pitchgauge.measurements.compare.results.folder import write_results
+from pitchgauge.measurements.compare.report.page import draw_report
+from pitchgauge.measurements.compare.results.folder import read_results, write_results
 from pitchgauge.suite.reader import SuiteRequest, load_suite
 from pitchgauge.suite.recipe import Method
 from pitchgauge.suite.suite import refuse_too_many
@@ -53,13 +53,14 @@ def compare(
     options = RunOptions(runner, jobs, timeout, memory_gb, scheduler=scheduler, resume=resume)
     request = load_suite(suite, f0_hz=f0_hz, method=method, seed=seed, draws=draws, movie_axis=movie_axis)
     chosen = _choose(request, extractors, without_manifest(images, commands, tracks), grid or {})
-    folder = choose_folder(out, request.suite, chosen, overwrite=overwrite)
+    output = claim_folder(out, request, chosen, movie=movie, overwrite=overwrite)
     measured = measure_suite(request.suite, request.files, chosen, options, track_options=track_options)
     lock = measured.lock.model_copy(update={"tuned_settings": list(grid or {})})
-    write_results(folder, lock, measured.records, all_bounds(measured), request.files)
-    say("Drawing the report")
-    write_report(folder, movie=movie)
-    return folder
+    with output:
+        write_results(output, lock, measured.records, all_bounds(measured), request.files)
+        say("Drawing the report")
+        draw_report(output, read_results(output.path), movie=movie)
+    return output.path
 
 
 def _choose(

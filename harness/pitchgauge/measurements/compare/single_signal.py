@@ -7,20 +7,22 @@ import numpy as np
 
 from pitchgauge.capricep.modulation import RATE, draw_modulation
 from pitchgauge.errors import InputError
-from pitchgauge.files.atomic import write_atomically
 from pitchgauge.files.audio import signal_path, wav_bytes
+from pitchgauge.files.ledger import file_digest
+from pitchgauge.files.outputs import Output
 from pitchgauge.files.tables import Row
 from pitchgauge.files.validation import Frozen, load_versioned_json, validated
 from pitchgauge.measurements.compare.results.record import measured_record
 from pitchgauge.signal.vowel import synthesize
 from pitchgauge.suite.materials import Materials, load_materials
 from pitchgauge.suite.recipe import Method, Recipe
-from pitchgauge.tracks.contract import format_contract_csv
+from pitchgauge.tracks.contract import format_contract_csv, parse_contract_csv
 from pitchgauge.tracks.options import TrackOptions
 from pitchgauge.tracks.reader import read_track
 from pitchgauge.tracks.track import Track
 
 _RECIPE_VERSION = 1
+_TRUTH = ".truth.csv"
 _TRUTH_STEP = 8  # samples: 5.5 kHz
 
 
@@ -30,23 +32,55 @@ class _RecipeFile(Frozen):
     wav_sha256: str
 
 
-def write_signal(path: str | Path, *, f0_hz: float, method: Method = "default", seed: int = 0) -> Path:
+def write_signal(
+    path: str | Path, *, f0_hz: float, method: Method = "default", seed: int = 0, overwrite: bool = False
+) -> Path:
     """Write a 24-bit test WAV and, beside it, NAME.json (its recipe) and NAME.truth.csv (its true f0)."""
     wav = signal_path(path)
     recipe = validated(Recipe, {"f0_hz": f0_hz, "method": method, "seed": seed})
-    write_wav_and_recipe(wav, recipe, load_materials())
-    true_hz = draw_modulation(method, seed, recipe.draw).f0_hz(f0_hz, recipe.condition.depth_cents)
-    samples = np.arange(0, len(true_hz), _TRUTH_STEP)
-    truth = Track((samples / RATE).round(10), true_hz[samples].round(9))
-    write_atomically(wav.with_suffix(".truth.csv"), format_contract_csv(truth))
+    files = signal_files(wav.name, recipe, load_materials()) | {wav.stem + _TRUTH: _truth(recipe)}
+
+    def recognise(path: Path) -> bool:
+        if path.stat().st_size == len(files[path.name]) and path.read_bytes() == files[path.name]:
+            return True  # a run was killed between its files, or one of them was deleted
+        if path.name == wav.stem + _TRUTH:
+            return _same_track(path, _truth(_read_recipe(wav).recipe))
+        return is_signal_file(path)
+
+    output = Output(wav.parent, files, overwrite=overwrite, recognise=recognise)
+    for name, content in files.items():
+        output.write(name, content)
     return wav
 
 
-def write_wav_and_recipe(wav: Path, recipe: Recipe, materials: Materials) -> None:
+def signal_files(wav_name: str, recipe: Recipe, materials: Materials) -> dict[str, bytes]:
+    """The WAV and its recipe, by name."""
     content = wav_bytes(synthesize(recipe, materials))
-    write_atomically(wav, content)
     file = _RecipeFile(recipe=recipe, wav_sha256=hashlib.sha256(content).hexdigest())
-    write_atomically(wav.with_suffix(".json"), file.model_dump_json(indent=2) + "\n")
+    return {wav_name: content, f"{Path(wav_name).stem}.json": file.model_dump_json(indent=2).encode() + b"\n"}
+
+
+def is_signal_file(path: Path) -> bool:
+    """Whether it is a recipe, or the very WAV that the recipe beside it describes. May raise InputError."""
+    stored = _read_recipe(path)
+    return path.suffix == ".json" or stored.wav_sha256 == file_digest(path)
+
+
+def _read_recipe(wav: Path) -> _RecipeFile:
+    return load_versioned_json(wav.with_suffix(".json"), _RecipeFile, _RECIPE_VERSION)
+
+
+def _truth(recipe: Recipe) -> bytes:
+    modulation = draw_modulation(recipe.method, recipe.seed, recipe.draw)
+    true_hz = modulation.f0_hz(recipe.f0_hz, recipe.condition.depth_cents)
+    samples = np.arange(0, len(true_hz), _TRUTH_STEP)
+    return format_contract_csv(Track((samples / RATE).round(10), true_hz[samples].round(9))).encode()
+
+
+def _same_track(path: Path, content: bytes) -> bool:
+    """Another processor may have rounded the last decimal differently."""
+    stored, due = read_track(path).f0_hz, parse_contract_csv(content).f0_hz
+    return stored.shape == due.shape and np.allclose(stored, due, rtol=1e-9)
 
 
 def analyze(signal: str | Path, track: str | Path, options: TrackOptions | None = None) -> Row:
@@ -57,7 +91,7 @@ def analyze(signal: str | Path, track: str | Path, options: TrackOptions | None 
             f"{wav} has no recipe ({wav.stem}.json) beside it. Only a signal that `pitchgauge signal` or "
             "`pitchgauge export` wrote can be analysed, and the two files must stay together."
         )
-    recipe = load_versioned_json(wav.with_suffix(".json"), _RecipeFile, _RECIPE_VERSION).recipe
+    recipe = _read_recipe(wav).recipe
     frames = read_track(track, options)
     try:
         return measured_record(track.stem, recipe, frames, made_elsewhere=True).row

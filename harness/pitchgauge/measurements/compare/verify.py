@@ -18,11 +18,11 @@ from pitchgauge.measurements.compare.results.folder import (
     INPUTS,
     Results,
     read_results,
-    read_summary,
     tabulate,
 )
 from pitchgauge.measurements.compare.results.indices import INDICES
 from pitchgauge.measurements.compare.results.lock import Lock
+from pitchgauge.results.comparison import read_comparison
 from pitchgauge.results.differences import Difference, Verification
 
 _PITCH_MATCH_HZ = 0.051  # a pitch may be given to one decimal
@@ -76,8 +76,9 @@ def _signal_differences(stored: Results, again: Results) -> Iterator[Difference]
 
 def _summary_differences(folder: Path, stored: Results) -> Iterator[Difference]:
     """summary.csv is what people quote, so it must follow from the rows."""
-    written, due = read_summary(folder).set_index("extractor"), stored.summary.set_index("extractor")
+    due = stored.summary.set_index("extractor")
+    written = read_comparison(folder).set_index("extractor").reindex(index=due.index, columns=due.columns)
     for index in INDICES:
-        for name, before, after in zip(due.index, written[index].reindex(due.index), due[index], strict=True):
+        for name, before, after in zip(due.index, written[index], due[index], strict=True):
             if not np.isclose(before, after, atol=1e-4, equal_nan=True):
                 yield Difference(name, "summary.csv", index, before, after)

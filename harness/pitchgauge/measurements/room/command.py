@@ -18,11 +18,12 @@ commands.add_typer(_room, name="room", rich_help_panel=_PANEL)
 def signal(
     out: Annotated[Path, Option("--out", "-o", help="The WAV file.")],
     rate: Annotated[int, Option(help="The sample rate in Hz.")] = 48000,
+    overwrite: options.Overwrite = False,
 ) -> None:
     """Write the test signal to play and record (18 s), with its recipe."""
     from pitchgauge.measurements.room.run import write_room_signal
 
-    print(write_room_signal(out, rate=rate))
+    print(write_room_signal(out, rate=rate, overwrite=overwrite))
 
 
 @_room.command()

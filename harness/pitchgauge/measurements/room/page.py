@@ -1,50 +1,79 @@
 """The page of a recording chain."""
 
-from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from pitchgauge.arrays import Floats
-from pitchgauge.measurements.room.analysis import Curves, RoomMeasurement, decibels
-from pitchgauge.measurements.room.decay import envelope
+from pitchgauge.files.outputs import OutputFolder
+from pitchgauge.measurement_kind import Redraw
+from pitchgauge.measurements.room.analysis import Curves
+from pitchgauge.measurements.room.results import COMMAND, RESPONSE, TABLES, RoomResults, read_results
+from pitchgauge.measurements.room.signal import INTERVAL_S
 from pitchgauge.pages import style
 from pitchgauge.pages.page import Cell, Column, format_number, number_cell, render_page
-
-PAGE = "index.html"
-RESPONSE = "impulse_response.wav"
-CURVES = "curves.csv"
-RAW_CURVE = "linear_raw.csv"
-SUMMARY = "summary.csv"
+from pitchgauge.results.destination import PAGE
 
 _TABLE_HZ = (63, 125, 250, 500, 1000, 2000, 4000, 8000, 16000)
 _COLUMNS = (
     Column("Frequency", "Hz", highest_first=False),
     *(Column(title, "dB") for title in ("Linear", "Non-linear", "Random", "Background")),
 )
-_DEEPEST_DB = 120  # below the top of a figure
+_DEEPEST_DB = 120.0  # below the top of a figure
 _WAVEFORM_MS = (-3, 30)
+_LONGEST_DECAY_S = INTERVAL_S - 0.2
+_LEAST_MARGIN_DB = 20  # of the linear part over the random one
+_DECAY_IN = (6.6, 2.6)
+
+_FIGURES = ("room-curves", "room-waveform", "room-decay")
+PAGE_FILES = (PAGE, *(file for name in _FIGURES for file in style.figure_files(name).values()))
 
 
-def write_room_page(
-    folder: Path, measured: RoomMeasurement, summary: Mapping[str, object], warnings: Sequence[str]
-) -> Path:
-    drawings = {"room-curves": _curves, "room-waveform": _waveform, "room-decay": _decay}
+def redraw(folder: Path, request: Redraw) -> Path:
+    results = read_results(folder)
+    with OutputFolder(folder, PAGE_FILES, command=COMMAND, overwrite=request.overwrite) as output:
+        return draw_page(output, results)
+
+
+def draw_page(output: OutputFolder, results: RoomResults) -> Path:
+    drawings = dict(zip(_FIGURES, (_curves, _waveform, _decay), strict=True))
+    figures = {}
+    # A folder of format 1 has the noise of the measurement in this figure only, so the figure stays.
+    old_decay = style.figure_files("room-decay")
+    if results.lock.format_version == 1 and all(map(output.wrote, old_decay.values())):
+        figures["room-decay"] = style.SavedFigure(old_decay, style.size_px(*_DECAY_IN))
+        del drawings["room-decay"]
     with style.figure_style():
-        figures = {name: style.save_figure(draw(measured), folder, name) for name, draw in drawings.items()}
+        figures |= {name: style.save_figure(draw(results), output, name) for name, draw in drawings.items()}
     return render_page(
         Path(__file__).with_name("templates") / "room.html",
-        folder / PAGE,
-        summary=summary,
-        warnings=warnings,
+        output,
+        summary=results.summary,
+        warnings=warnings_of(results),
         figures=figures,
         columns=_COLUMNS,
-        rows=[_row(measured.curves, hz) for hz in _TABLE_HZ if hz <= measured.curves.frequency_hz[-1]],
+        rows=[_row(results.curves, hz) for hz in _TABLE_HZ if hz <= results.curves.frequency_hz[-1]],
         response=RESPONSE,
-        response_s=measured.trimmed_response.duration_s,
-        tables=(CURVES, RAW_CURVE, SUMMARY),
+        response_s=results.response.duration_s,
+        tables=[name for name in TABLES if (output.path / name).is_file()],
     )
+
+
+def warnings_of(results: RoomResults) -> list[str]:
+    warnings = []
+    if results.lock.reaches_full_scale:
+        warnings.append("The recording reaches full scale, so the recorder may have clipped. Lower its gain.")
+    if (results.summary["decay_s"] or 0) > _LONGEST_DECAY_S:
+        warnings.append(
+            f"The room rings for longer than the {INTERVAL_S:g} s response holds. Its late tail is lost, and "
+            "shows in the non-linear curve."
+        )
+    if np.median(results.curves.linear_db - results.curves.random_db) < _LEAST_MARGIN_DB:
+        warnings.append(
+            f"The random part is within {_LEAST_MARGIN_DB} dB of the linear one, so the response is rough. "
+            "Play louder, keep still, and turn off automatic gain and noise suppression."
+        )
+    return warnings
 
 
 def _row(curves: Curves, frequency_hz: int) -> list[Cell]:
@@ -61,11 +90,11 @@ def _row(curves: Curves, frequency_hz: int) -> list[Cell]:
     ]
 
 
-def _curves(measured: RoomMeasurement) -> Figure:
-    curves = measured.curves
+def _curves(results: RoomResults) -> Figure:
+    curves, raw_hz, raw_db = results.curves, results.raw["frequency_hz"].to_numpy(), results.raw["linear_db"]
     figure, axes = style.single_axes(8.6, 4.3, top_in=0.45)
     hidden_db = np.where(np.isnan(curves.nonlinear_db), curves.nonlinear_limit_db, np.nan)
-    (raw,) = axes.plot(measured.raw_frequency_hz, measured.raw_linear_db, color=style.SKY, lw=0.4, alpha=0.6)
+    (raw,) = axes.plot(raw_hz, raw_db, color=style.SKY, lw=0.4, alpha=0.6)
     entries = [(raw, "linear, raw")]
     for label, level_db, colour, dashes in (
         ("linear, smoothed", curves.linear_db, style.BLUE, "-"),
@@ -75,41 +104,37 @@ def _curves(measured: RoomMeasurement) -> Figure:
         ("background noise", curves.background_db, style.MUTED, "--"),
     ):
         entries.append((axes.plot(curves.frequency_hz, level_db, dashes, color=colour)[0], label))
-    top_db = max(measured.raw_linear_db.max(), curves.random_db.max(), curves.background_db.max()) + 5
+    top_db = max(raw_db.max(), curves.random_db.max(), curves.background_db.max()) + 5
     lowest_db = np.nanmin([hidden_db, curves.nonlinear_db, curves.random_db, curves.linear_db])
     axes.set(xscale="log", xlabel="Frequency (Hz)", ylabel="Level against the test signal (dB)")
-    axes.set_xlim(measured.raw_frequency_hz[0], measured.raw_frequency_hz[-1])
+    axes.set_xlim(raw_hz[0], raw_hz[-1])
     axes.set_ylim(max(lowest_db - 10, top_db - _DEEPEST_DB), top_db)
     style.plain_log_ticks(axes.xaxis)
     style.legend_above(axes, entries, columns=3)
     return figure
 
 
-def _time_s(measured: RoomMeasurement) -> Floats:
-    samples = measured.response.samples
-    return (np.arange(len(samples)) - np.abs(samples).argmax()) / measured.response.rate
-
-
-def _waveform(measured: RoomMeasurement) -> Figure:
+def _waveform(results: RoomResults) -> Figure:
     figure, axes = style.single_axes(6.6, 2.6)
-    time_ms, samples = 1000 * _time_s(measured), measured.response.samples
+    samples = results.response.samples
+    time_ms = 1000 * (np.arange(len(samples)) - np.abs(samples).argmax()) / results.response.rate
     shown = (time_ms >= _WAVEFORM_MS[0]) & (time_ms <= _WAVEFORM_MS[1])
     axes.plot(time_ms[shown], samples[shown] / np.abs(samples).max(), linewidth=0.7)
     axes.set(xlim=_WAVEFORM_MS, xlabel="Time from the strongest arrival (ms)", ylabel="Share of the peak")
     return figure
 
 
-def _decay(measured: RoomMeasurement) -> Figure:
-    figure, axes = style.single_axes(6.6, 2.6)
-    rate, time_s = measured.response.rate, _time_s(measured)
-    level_db, error_db = (
-        decibels(envelope(samples, rate, smoothing_s=0.005))[:: rate // 1000]
-        for samples in (measured.response.samples, measured.error)
-    )
-    top_db = level_db.max()
-    (error,) = axes.plot(time_s[:: rate // 1000], error_db - top_db, color=style.AMBER, linewidth=0.7)
-    (level,) = axes.plot(time_s[:: rate // 1000], level_db - top_db, color=style.BLUE, linewidth=0.9)
+def _decay(results: RoomResults) -> Figure:
+    figure, axes = style.single_axes(*_DECAY_IN)
+    time_s, noise_db = results.decay["time_s"].to_numpy(), results.decay["noise_db"]
+    (level,) = axes.plot(time_s, results.decay["response_db"], color=style.BLUE, linewidth=0.9, zorder=3)
+    entries, bottom_db = [(level, "response")], -_DEEPEST_DB
+    if noise_db.notna().any():
+        entries.append(
+            (axes.plot(time_s, noise_db, color=style.AMBER, lw=0.7)[0], "noise of the measurement")
+        )
+        bottom_db = max(noise_db.median() - 12, bottom_db)
     axes.set(xlabel="Time from the strongest arrival (s)", ylabel="Level (dB)", xlim=(time_s[0], time_s[-1]))
-    axes.set_ylim(max(np.median(error_db) - top_db - 12, -_DEEPEST_DB), 3)
-    style.legend_above(axes, [(level, "response"), (error, "noise of the measurement")], columns=2)
+    axes.set_ylim(bottom_db, 3)
+    style.legend_above(axes, entries, columns=2)
     return figure

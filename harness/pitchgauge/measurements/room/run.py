@@ -1,30 +1,28 @@
 """The test signal for a recording chain, and the results folder of a recording of it."""
 
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from pydantic import Field
 
 from pitchgauge.arrays import Audio
 from pitchgauge.errors import InputError
-from pitchgauge.files.atomic import write_atomically
-from pitchgauge.files.audio import float_wav_bytes, read_channels, signal_path, wav_bytes
-from pitchgauge.files.tables import write_table
+from pitchgauge.files.audio import read_channels, signal_path, wav_bytes
+from pitchgauge.files.ledger import file_digest
+from pitchgauge.files.outputs import Output
 from pitchgauge.files.validation import Frozen, load_versioned_json, validated
+from pitchgauge.measurements.room import results
 from pitchgauge.measurements.room.analysis import RoomMeasurement, measure_room
-from pitchgauge.measurements.room.page import CURVES, PAGE, RAW_CURVE, RESPONSE, SUMMARY, write_room_page
-from pitchgauge.measurements.room.signal import INTERVAL_S, room_signal
-from pitchgauge.results.destination import free_folder, in_the_way, require_writable
+from pitchgauge.measurements.room.page import PAGE_FILES, draw_page, warnings_of
+from pitchgauge.measurements.room.signal import room_signal
+from pitchgauge.results.destination import claim_results
 from pitchgauge.terminal import say
+from pitchgauge.version import __version__
 
 _RECIPE_VERSION = 1
-_RESULTS = (PAGE, RESPONSE, CURVES, RAW_CURVE, SUMMARY)
-_LONGEST_DECAY_S = INTERVAL_S - 0.2
+_LARGEST_SIGNAL_BYTES = 6_000_000  # 18 s at 96 kHz
 _FULL_SCALE = 0.999
-_LEAST_MARGIN_DB = 20  # of the linear part over the random one
 
 
 class _RoomRecipe(Frozen):
@@ -35,14 +33,28 @@ class _RoomRecipe(Frozen):
 _DEFAULT = _RoomRecipe(rate=48000)
 
 
-def write_room_signal(path: str | Path, *, rate: int = _DEFAULT.rate) -> Path:
+def write_room_signal(path: str | Path, *, rate: int = _DEFAULT.rate, overwrite: bool = False) -> Path:
     """Write the 24-bit test WAV and, beside it, NAME.json (its recipe)."""
     wav = signal_path(path)
     recipe = validated(_RoomRecipe, {"rate": rate})
-    require_writable(wav.parent)
-    write_atomically(wav, wav_bytes(room_signal(recipe.rate).audio))
-    write_atomically(wav.with_suffix(".json"), recipe.model_dump_json(indent=2) + "\n")
+    recipe_name = wav.with_suffix(".json").name
+    output = Output(wav.parent, [wav.name, recipe_name], overwrite=overwrite, recognise=_is_room_signal)
+    output.write(wav.name, wav_bytes(room_signal(recipe.rate).audio))
+    output.write(recipe_name, recipe.model_dump_json(indent=2) + "\n")
     return wav
+
+
+def _is_room_signal(path: Path) -> bool:
+    """A recipe, or the signal itself, sample for sample. A recording of the signal is neither."""
+    if path.suffix == ".json":
+        return bool(_read_recipe(path))
+    if path.stat().st_size > _LARGEST_SIGNAL_BYTES:
+        return False
+    audio, *more = read_channels(path)
+    due = room_signal(validated(_RoomRecipe, {"rate": audio.rate}).rate).audio.samples
+    return (
+        not more and audio.samples.shape == due.shape and np.allclose(audio.samples, due, rtol=0, atol=2**-22)
+    )
 
 
 def analyze_room(
@@ -59,17 +71,17 @@ def analyze_room(
     channels = read_channels(path)
     if channel is not None and not 1 <= channel <= len(channels):
         raise InputError(f"{path} has no channel {channel}: it has {len(channels)}, counted from 1")
-    if out is not None and path.resolve() in [Path(out, name).resolve() for name in _RESULTS]:
-        raise InputError(f"the results would replace the recording {path}. Give another --out.")
-    folder = free_folder(out, "room", partial(in_the_way, names=_RESULTS), overwrite=overwrite)
+    digest = file_digest(path)
+    output = claim_results(
+        out, "room", [results.LOCK, results.RESPONSE, *results.TABLES, *PAGE_FILES], command=results.COMMAND,
+        loss=partial(_loss, recording=path, digest=digest, channel=channel), overwrite=overwrite,
+        inputs=[path],
+    )  # fmt: skip
     try:
         measured = measure_room([channels[channel - 1]] if channel else channels, room_signal(recipe.rate))
     except InputError as error:
         raise InputError(f"cannot measure {path}: {error}") from None
     channel = channel or measured.alignment.channel + 1
-    warnings = _warnings(measured, channels[channel - 1])
-    for warning in warnings:
-        say(f"warning: {warning}")
     summary = {
         "recording": path.name,
         "channel": channel,
@@ -80,12 +92,32 @@ def analyze_room(
         "decay_s": None if measured.decay_s is None else round(measured.decay_s, 3),
         "inverted": measured.inverted,
     }
-    raw = {"frequency_hz": measured.raw_frequency_hz, "linear_db": measured.raw_linear_db}
-    write_atomically(folder / RESPONSE, float_wav_bytes(measured.trimmed_response))
-    write_table(pd.DataFrame([summary]), folder / SUMMARY)
-    write_table(pd.DataFrame(asdict(measured.curves)).round(3), folder / CURVES)
-    write_table(pd.DataFrame(raw).round(3), folder / RAW_CURVE)
-    return write_room_page(folder, measured, summary, warnings)
+    lock = results.RoomLock(
+        harness_version=__version__,
+        recording_sha256=digest,
+        reaches_full_scale=_reaches_full_scale(measured, channels[channel - 1]),
+    )
+    with output:
+        results.write_results(output, lock, summary, measured)
+        stored = results.read_results(output.path)
+        for warning in warnings_of(stored):
+            say(f"warning: {warning}")
+        return draw_page(output, stored)
+
+
+def _loss(folder: Path, recording: Path, digest: str, channel: int | None) -> str | None:
+    if not (folder / results.SUMMARY).is_file() or not (folder / results.SUMMARY).stat().st_size:
+        return None
+    lock, summary = results.read_lock(folder), results.read_summary(folder)
+    # Format 1 kept only the recording's name.
+    same = (
+        lock.recording_sha256 == digest if lock.recording_sha256 else summary["recording"] == recording.name
+    )
+    if same and channel in (None, summary["channel"]):
+        return None
+    return (
+        f"the results of another recording or channel ({summary['recording']}, channel {summary['channel']})"
+    )
 
 
 def _read_recipe(signal: Path) -> _RoomRecipe:
@@ -100,20 +132,7 @@ def _read_recipe(signal: Path) -> _RoomRecipe:
         raise InputError(f"--signal takes what `pitchgauge room signal` wrote: {error}") from None
 
 
-def _warnings(measured: RoomMeasurement, recording: Audio) -> list[str]:
-    warnings = []
+def _reaches_full_scale(measured: RoomMeasurement, recording: Audio) -> bool:
     start = max(0, round(measured.alignment.start_s * recording.rate))
     length = round(len(measured.alignment.samples) / measured.response.rate * recording.rate)
-    if np.abs(recording.samples[start : start + length]).max() >= _FULL_SCALE:
-        warnings.append("The recording reaches full scale, so the recorder may have clipped. Lower its gain.")
-    if measured.decay_s is not None and measured.decay_s > _LONGEST_DECAY_S:
-        warnings.append(
-            f"The room rings for longer than the {INTERVAL_S:g} s response holds. Its late tail is lost, and "
-            "shows in the non-linear curve."
-        )
-    if np.median(measured.curves.linear_db - measured.curves.random_db) < _LEAST_MARGIN_DB:
-        warnings.append(
-            f"The random part is within {_LEAST_MARGIN_DB} dB of the linear one, so the response is rough. "
-            "Play louder, keep still, and turn off automatic gain and noise suppression."
-        )
-    return warnings
+    return bool(np.abs(recording.samples[start : start + length]).max() >= _FULL_SCALE)

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 from pitchgauge import command_options as options
+from pitchgauge.errors import InputError
 from pitchgauge.measurement_kind import MeasurementKind, Redraw
 from pitchgauge.terminal import figure, print_table, say
 
@@ -46,14 +47,15 @@ def score(
     first_time: options.FirstTime = None,
 ) -> None:
     """Score extractors on recordings with the usual accuracy measures."""
-    import pitchgauge
     from pitchgauge.files.tables import read_table
+    from pitchgauge.measurements.score.run import score
+    from pitchgauge.tracks.options import TrackOptions
 
-    out = pitchgauge.score(
+    out = score(
         folder, extractors=extractors or (), images=options.assignments("--image", image),
         commands=options.assignments("--command", command), pairs=pairs, noise=noise,
         noise_snr_db=noise_snr_db,
-        track_options=pitchgauge.TrackOptions(time_column, f0_column, time_unit, frame_step, first_time),
+        track_options=TrackOptions(time_column, f0_column, time_unit, frame_step, first_time),
         seed=seed, comparison=comparison, out=out, overwrite=overwrite, runner=runner, jobs=jobs,
         timeout=timeout, memory_gb=memory_gb, scheduler=scheduler, resume=resume,
     )  # fmt: skip
@@ -79,9 +81,7 @@ def score(
 
 
 def _redraw(folder: Path, request: Redraw) -> Path:
-    from pitchgauge.measurements.score.page import redraw
-
-    return redraw(folder, request)
+    raise InputError(f"{folder} holds scores, whose page only `pitchgauge score` draws")
 
 
 MEASUREMENT = MeasurementKind([commands], ["scores.json"], _redraw)

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from matplotlib.patches import Patch
 from scipy import fft
 
 from pitchgauge.arrays import Audio, Floats
+from pitchgauge.files.outputs import Output
 from pitchgauge.pages import style
 from pitchgauge.pages.labels import Label, label_points
 from pitchgauge.pages.style import SavedFigure, legend_above, plain_log_ticks, single_axes
@@ -42,7 +42,7 @@ def _legend_height_in(entries: int, columns: int) -> float:
 
 
 def draw_recording(
-    folder: Path,
+    output: Output,
     file: str,
     audio: Audio,
     tracks: Mapping[str, Track | None],
@@ -83,7 +83,7 @@ def draw_recording(
         plain_log_ticks(axes.yaxis)
         if entries:
             legend_above(axes, entries, columns=7)
-        return style.save_figure(figure, folder, f"recording-{slug(file)}")
+        return style.save_figure(figure, output, f"recording-{slug(file)}")
 
 
 def _draw_spectrogram(axes: Axes, audio: Audio, end_s: float, frequency_hz: Floats) -> None:

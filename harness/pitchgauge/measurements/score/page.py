@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from pitchgauge.files.outputs import OutputFolder
 from pitchgauge.measurements.score.accuracy import FILES_TO_DRAW_FILES
 from pitchgauge.measurements.score.figures import SHOWN_S, accuracy_figure, spectra_figure
 from pitchgauge.measurements.score.results import SCORE_TABLES, SCORES_LOCK, Scoreboard, ScoresLock
@@ -40,7 +41,7 @@ _EXTRACTOR = Column("Extractor", numeric=False)
 
 
 def write_scores_page(
-    folder: Path,
+    output: OutputFolder,
     board: Scoreboard,
     lock: ScoresLock,
     recordings: Mapping[str, SavedFigure],
@@ -52,23 +53,19 @@ def write_scores_page(
     with figure_style():
         if len(spectra):
             figures["spectra"] = save_figure(
-                spectra_figure(spectra, board.extractors), folder, "scores-spectra"
+                spectra_figure(spectra, board.extractors), output, "scores-spectra"
             )
         if comparison is not None:
             joined = overall.merge(comparison[["extractor", "bandwidth_hz"]])
             if len(joined := joined.dropna(subset=["bandwidth_hz", "raw_pitch_accuracy"])):
-                figures["accuracy"] = save_figure(accuracy_figure(joined), folder, "scores-bandwidth")
-    current = {
-        folder / file for each in (*figures.values(), *recordings.values()) for file in each.files.values()
-    }
-    for stale in {*folder.glob(f"{FIGURES}/recording-*"), *folder.glob(f"{FIGURES}/scores-*")} - current:
-        stale.unlink()
+                figures["accuracy"] = save_figure(accuracy_figure(joined), output, "scores-bandwidth")
+    output.remove_stale(f"{FIGURES}/")
 
     described = {each.name: each.description for each in lock.extractors}
     scored = by_file[by_file["status"] == "ok"]
     return render_page(
         Path(__file__).with_name("templates") / "scores.html",
-        folder / "index.html",
+        output,
         lock=lock,
         overall=(
             [_EXTRACTOR, *_COLUMNS.values(), Column("Files")],

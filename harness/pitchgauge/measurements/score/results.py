@@ -3,14 +3,13 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from pitchgauge.arrays import Floats
 from pitchgauge.capricep.indices import decibels
-from pitchgauge.files.atomic import write_atomically
+from pitchgauge.files.outputs import Output
 from pitchgauge.files.tables import Row, write_table
 from pitchgauge.files.validation import Frozen
 from pitchgauge.measurements.score.accuracy import MEASURES, scores, tally
@@ -125,11 +124,11 @@ class Scoreboard:
         ]
         return pd.DataFrame(rows, columns=["extractor", "modulation_hz", "level_db"])
 
-    def write(self, folder: Path, lock: ScoresLock) -> None:
-        write_atomically(folder / SCORES_LOCK, lock.model_dump_json(indent=1) + "\n")
+    def write(self, output: Output, lock: ScoresLock) -> None:
+        output.write(SCORES_LOCK, lock.model_dump_json(indent=1) + "\n")
         tables = (self.by_file(), self.overall(), self.agreement(), self.disagreements(), self.spectra())
         for name, table in zip(SCORE_TABLES, tables, strict=True):
-            write_table(table, folder / name)
+            write_table(table, output, name)
 
 
 def _measure_columns(tallies: list[Floats]) -> Row:

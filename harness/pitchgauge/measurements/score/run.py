@@ -19,13 +19,13 @@ from pitchgauge.extractors.catalog import select, split_specs, without_manifest
 from pitchgauge.extractors.extractor import Extractor
 from pitchgauge.files.audio import decode_wav, read_audio
 from pitchgauge.files.validation import Frozen, validated
-from pitchgauge.measurements.compare.results.folder import read_results
 from pitchgauge.measurements.score.destination import choose_scores_folder
 from pitchgauge.measurements.score.figures import draw_recording
 from pitchgauge.measurements.score.page import write_scores_page
 from pitchgauge.measurements.score.results import Scoreboard, ScoresLock
 from pitchgauge.pages.style import SavedFigure
 from pitchgauge.recordings.pairing import Recording, pair_by_list, pair_by_name
+from pitchgauge.results.comparison import read_comparison
 from pitchgauge.signal.degrade import add_noise
 from pitchgauge.streams import Stream, random_stream
 from pitchgauge.suite.materials import load_materials
@@ -94,7 +94,7 @@ def score(
     recordings = pair_by_list(Path(folder), Path(pairs)) if pairs else pair_by_name(Path(folder))
     summary = None if comparison is None else _comparison_summary(Path(comparison), chosen)
     files = [recording.name for recording in recordings]
-    out = choose_scores_folder(out, files, chosen, added.model_dump(), overwrite=overwrite)
+    output = choose_scores_folder(out, files, chosen, added.model_dump(), overwrite=overwrite)
 
     board = Scoreboard([extractor.name for extractor in chosen])
     figures: dict[str, SavedFigure] = {}
@@ -113,7 +113,7 @@ def score(
                 if len(figures) < _MOST_FIGURES:
                     audio, where = decode_wav(loaded.wav.content), board.disagreements(loaded.name)
                     figures[loaded.name] = draw_recording(
-                        out, loaded.name, audio, tracks, loaded.reference, where
+                        output, loaded.name, audio, tracks, loaded.reference, where
                     )
                 advance(1)
         runner_used, described = dispatcher.runners[0], dispatcher.extractors
@@ -124,9 +124,10 @@ def score(
         files=files,
         **added.model_dump(),
     )
-    board.write(out, lock)
-    write_scores_page(out, board, lock, figures, summary)
-    return out
+    with output:
+        board.write(output, lock)
+        write_scores_page(output, board, lock, figures, summary)
+    return output.path
 
 
 def _noise_source(noise: str | Path | None) -> Audio | str | None:
@@ -138,7 +139,7 @@ def _noise_source(noise: str | Path | None) -> Audio | str | None:
 
 
 def _comparison_summary(folder: Path, chosen: Sequence[Extractor]) -> pd.DataFrame:
-    summary = read_results(folder).summary
+    summary = read_comparison(folder)
     if not summary["extractor"].isin([extractor.name for extractor in chosen]).any():
         raise InputError(
             f"{folder} has none of these extractors; it compares {', '.join(summary['extractor'])}"

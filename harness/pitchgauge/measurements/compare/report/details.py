@@ -1,7 +1,6 @@
 """The figures of one extractor, in the first draw and condition."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 from matplotlib import colormaps
@@ -10,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from pitchgauge.arrays import Floats
+from pitchgauge.files.outputs import Output
 from pitchgauge.measurements.compare.report import curves
 from pitchgauge.measurements.compare.report.conditions import value_text
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
@@ -35,11 +35,11 @@ _HEAT_MAP_COLUMNS = 400
 _MOST_DOTTED_FRAMES = 130
 
 
-def draw_details(study: Study, extractor: ComparedExtractor, folder: Path) -> dict[str, SavedFigure]:
+def draw_details(study: Study, extractor: ComparedExtractor, output: Output) -> dict[str, SavedFigure]:
     """By kind. A figure that would be empty is left out."""
     figures = ((kind, draw(study, extractor)) for kind, draw in DETAILS.items())
     return {
-        kind: save_figure(figure, folder, f"{kind}-{extractor.slug}", outlines=False)
+        kind: save_figure(figure, output, f"{kind}-{extractor.slug}", outlines=False)
         for kind, figure in figures
         if figure
     }

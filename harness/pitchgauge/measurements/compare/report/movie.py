@@ -1,17 +1,17 @@
 """Movies of the curves along an axis: grids of up to 16 extractors, and one for each."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from PIL.Image import fromarray
 
-from pitchgauge.files.atomic import replacing
+from pitchgauge.files.outputs import Output
 from pitchgauge.measurements.compare.report import conditions
 from pitchgauge.measurements.compare.report.frames import Frames
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.pages.movies import encode_movie
-from pitchgauge.pages.text import label_text
+from pitchgauge.pages.text import label_text, slug
 from pitchgauge.suite.suite import PITCH_AXIS
 
 MOVIES = "movies"
@@ -37,7 +37,16 @@ class Movies:
     own: dict[str, Movie]  # by extractor
 
 
-def write_movies(study: Study, folder: Path, axis: str) -> Movies:
+def movie_files(extractors: Sequence[str]) -> list[str]:
+    """All that `write_movies` writes for extractors of these names."""
+    grids = range(1, math.ceil(len(extractors) / MOST_PANELS) + 1)
+    return [
+        *(f"{MOVIES}/comparison-{number}.{kind}" for number in grids for kind in ("mp4", "jpg")),
+        *(f"{MOVIES}/extractor-{slug(name)}.mp4" for name in extractors),
+    ]
+
+
+def write_movies(study: Study, output: Output, axis: str) -> Movies:
     suite = study.suite
     shots = [
         (
@@ -52,9 +61,9 @@ def write_movies(study: Study, folder: Path, axis: str) -> Movies:
     def write(name: str, extractors: Sequence[ComparedExtractor], *, poster: bool = False) -> Movie:
         frames = Frames(study, extractors, footnote=label_text(held, 70))
         movie = Movie(f"{MOVIES}/{name}.mp4", frames.size_px)
-        encode_movie((frames.draw(*shot) for shot in shots), len(shots), movie.size_px, folder / movie.file)
+        encode_movie((frames.draw(*shot) for shot in shots), len(shots), movie.size_px, output, movie.file)
         if poster:
-            with replacing(folder / movie.poster) as partial:
+            with output.writing(movie.poster) as partial:
                 fromarray(frames.draw(*shots[0])).convert("RGB").save(partial, quality=85)
         return movie
 

@@ -25,7 +25,7 @@ def summary_table(study: Study) -> tuple[list[Column], list[list[Cell]]]:
 
 
 def tied_runs(study: Study) -> dict[str, list[list[str]]]:
-    """By the title of each ranking, its runs of neighbours that are not significantly different, best first."""
+    """By the title of each ranking, its runs of neighbours with no significant difference, best first."""
     runs: dict[str, list[list[str]]] = {}
     for index, column in RANKED.items():
         below = {each.name: each.summary[column] for each in study.extractors if each.summary[column]}

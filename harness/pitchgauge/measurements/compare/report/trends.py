@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -11,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from pitchgauge.arrays import Floats
+from pitchgauge.files.outputs import Output
 from pitchgauge.measurements.compare.report import conditions
 from pitchgauge.measurements.compare.report.conditions import Stop, is_number
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
@@ -18,7 +18,7 @@ from pitchgauge.measurements.compare.results.indices import INDICES, OF_A_SIGNAL
 from pitchgauge.pages.style import MARKERS, PALETTE, SavedFigure, legend_above, plain_log_ticks, save_figure
 from pitchgauge.pages.text import label_text, slug
 from pitchgauge.results.intervals import estimate
-from pitchgauge.suite.suite import PITCH_AXIS
+from pitchgauge.suite.suite import PITCH_AXIS, Suite
 
 _MOST_COLUMNS = 4
 _MOST_MARKED_STOPS = 16
@@ -38,18 +38,27 @@ class Trend:
     wide: bool
 
 
-def draw_trends(study: Study, folder: Path) -> list[Trend]:
+def trend_figures(suite: Suite) -> list[str]:
+    """The names of all that `draw_trends` may draw."""
+    return [f"along-{_name(*sweep)}-{index}" for sweep in conditions.sweeps(suite) for index in SHOWN]
+
+
+def _name(axis: str, noise: str | None) -> str:
+    return axis if noise is None else f"{axis}-{slug(noise)}"
+
+
+def draw_trends(study: Study, output: Output) -> list[Trend]:
     suite = study.suite
     trends = []
     for axis, noise in conditions.sweeps(suite):
         stops = conditions.stops_along(suite, axis, noise)
-        name = axis if noise is None else f"{axis}-{slug(noise)}"
+        name = _name(axis, noise)
         figures = {}
         for index in SHOWN:
             values = np.array([values_along(study, each, index, stops) for each in study.extractors])
             if np.isfinite(values).any():
                 figure = _figure(study.extractors, axis, stops, index, values)
-                figures[index] = save_figure(figure, folder, f"along-{name}-{index}")
+                figures[index] = save_figure(figure, output, f"along-{name}-{index}")
         if figures:
             words, held = conditions.axis_in_prose(axis), conditions.held_along(suite, axis, noise)
             trends.append(Trend(axis, name, words, held, figures, len(study.extractors) > len(PALETTE)))

@@ -9,14 +9,13 @@ import numpy as np
 import pandas as pd
 
 from pitchgauge.errors import InputError
-from pitchgauge.files.atomic import write_atomically
+from pitchgauge.files.outputs import OutputFolder
 from pitchgauge.files.tables import read_table, write_table
-from pitchgauge.measurements.compare.results.indices import INDICES, RANKED
 from pitchgauge.measurements.compare.results.lock import LOCK, Lock, read_lock
 from pitchgauge.measurements.compare.results.record import COLUMNS, CURVE_HZ, CURVES, Record
 from pitchgauge.measurements.compare.results.summary import Curves, summarise
-from pitchgauge.suite.recipe import AXES
 
+COMMAND = "compare"  # in the ledger
 INPUTS = "inputs"
 _MEASUREMENTS = ("results.csv", "curves.csv")
 _BOUNDS = ("bounds.csv", "bound_curves.csv")
@@ -66,26 +65,35 @@ def table_path(folder: Path, name: str) -> Path:
     return gzipped if name in _MAY_BE_GZIPPED and gzipped.exists() and not plain.exists() else plain
 
 
+def inputs_to_copy(folder: Path, files: Mapping[str, Path]) -> dict[str, Path]:
+    """By their names in the folder. A suite may well name a file that is already there."""
+    copies = {f"{INPUTS}/{name}": path for name, path in files.items()}
+    return {
+        name: path
+        for name, path in copies.items()
+        if not (folder / name).exists() or not path.samefile(folder / name)
+    }
+
+
 def write_results(
-    folder: Path, lock: Lock, records: Records, bounds: Records, files: Mapping[str, Path]
+    output: OutputFolder, lock: Lock, records: Records, bounds: Records, files: Mapping[str, Path]
 ) -> Results:
     """The lock goes first and results.csv last, so a folder that was cut short never passes for whole."""
-    for name, path in files.items():
-        write_atomically(folder / INPUTS / name, path.read_bytes())
-    (folder / _MEASUREMENTS[0]).unlink(missing_ok=True)
-    for name in _MAY_BE_GZIPPED:
-        table_path(folder, name).unlink(missing_ok=True)
-    write_atomically(folder / LOCK, lock.model_dump_json(indent=1) + "\n")
+    for name, path in inputs_to_copy(output.path, files).items():
+        output.write(name, path.read_bytes())
+    for name in (_MEASUREMENTS[0], *(f"{name}.gz" for name in _MAY_BE_GZIPPED)):
+        output.remove(name)
+    output.write(LOCK, lock.model_dump_json(indent=1) + "\n")
     results = tabulate(lock, records, bounds)
-    write_table(results.summary, folder / _SUMMARY)
-    write_table(results.by_condition.drop(columns="condition"), folder / _BY_CONDITION)
-    write_table(results.traces, folder / _TRACES)
+    write_table(results.summary, output, _SUMMARY)
+    write_table(results.by_condition.drop(columns="condition"), output, _BY_CONDITION)
+    write_table(results.traces, output, _TRACES)
     for (rows_name, curves_name), these, table in (
         (_BOUNDS, bounds, results.bounds),
         (_MEASUREMENTS, records, results.measurements),
     ):
-        write_table(_curve_table(these), folder / curves_name)
-        write_table(table, folder / rows_name)
+        write_table(_curve_table(these), output, curves_name)
+        write_table(table, output, rows_name)
     return results
 
 
@@ -133,12 +141,6 @@ def read_results(folder: Path) -> Results:
         table_path(folder, _TRACES), text=["extractor", "trace"], numbers=["signal", "time_s", "value"]
     )
     return Results(lock, measurements, curves, *_read_rows(folder, *_BOUNDS), traces.astype({"signal": int}))
-
-
-def read_summary(folder: Path) -> pd.DataFrame:
-    """summary.csv as it was written, where `Results.summary` is worked out from the rows."""
-    text = ["extractor", *RANKED.values(), *(column for column in _TEXT if column in AXES)]
-    return read_table(folder / _SUMMARY, text=text, numbers=INDICES)
 
 
 def _read_rows(folder: Path, rows_name: str, curves_name: str) -> tuple[pd.DataFrame, Curves]:

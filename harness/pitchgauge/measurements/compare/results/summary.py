@@ -24,7 +24,7 @@ STATUSES = ("ok", "unmeasurable", "failed", "timeout")
 def summarise(measurements: pd.DataFrame, curves: Curves, suite: Suite) -> pd.DataFrame:
     """A row for each extractor under each condition, whose place in the suite is the column `condition`.
 
-    A column of RANKED names the next extractor down that ranking when the two are not significantly different.
+    A column of RANKED names the next extractor down that ranking when their difference is not significant.
     """
     rows: list[Row] = []
     conditions = measurements["signal"] // len(suite.f0_hz) % len(suite.conditions)
