@@ -8,8 +8,9 @@ import pytest
 
 from pitchgauge.arrays import Audio
 from pitchgauge.dispatch.options import RunOptions
-from pitchgauge.dispatch.session import Session, Wav
+from pitchgauge.dispatch.session import Session
 from pitchgauge.extractors.catalog import select_one
+from pitchgauge.files.wav import Wav
 from support.cli import rows, run
 
 MISFIT = Path(__file__).parents[1] / "fixtures" / "test-misfit"

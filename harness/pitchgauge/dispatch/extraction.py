@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from pitchgauge.dispatch.jobs import Dispatcher
-from pitchgauge.dispatch.session import Extraction, Session, Wav
+from pitchgauge.dispatch.session import Extraction, Session
 from pitchgauge.extractors.extractor import Extractor
+from pitchgauge.files.wav import Wav
 
 Key = TypeVar("Key")
 

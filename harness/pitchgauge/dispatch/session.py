@@ -1,17 +1,15 @@
 """The one way from WAVs to tracks, for every command: choose a runner, build, consult the cache, run."""
 
-import hashlib
 import itertools
 import queue
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal, Self, TypeVar
 
-from pitchgauge.arrays import Audio
 from pitchgauge.dispatch import cache
 from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.dispatch.scratch import RunFolder
@@ -20,7 +18,7 @@ from pitchgauge.extractors.catalog import require_program
 from pitchgauge.extractors.extractor import Command, Extractor, Image
 from pitchgauge.extractors.folder import ImageFolder
 from pitchgauge.extractors.manifest import Check
-from pitchgauge.files.audio import wav_bytes
+from pitchgauge.files.wav import Wav
 from pitchgauge.runners.docker.container import container_program
 from pitchgauge.runners.docker.engine import Engine, connect, inspect_image
 from pitchgauge.runners.docker.images import ensure_image
@@ -35,18 +33,6 @@ from pitchgauge.tracks.track import Track
 Item = TypeVar("Item")
 
 _JOBS_AHEAD = 2  # for each core. A job may hold audio, so they are not all taken at once.
-
-
-@dataclass(frozen=True)
-class Wav:
-    content: bytes = field(repr=False)
-    sha256: str
-    duration_s: float
-
-    @classmethod
-    def of(cls, audio: Audio) -> "Wav":
-        content = wav_bytes(audio)
-        return cls(content, hashlib.sha256(content).hexdigest(), audio.duration_s)
 
 
 @dataclass(frozen=True)
@@ -166,8 +152,8 @@ class Session:
                 missing.append(position)
 
         timeout_s = self.options.timeout_s(max(wav.duration_s for wav in wavs))
-        contents = [wavs[position].content for position in missing]
-        with closing(self._supervisor.run(program, extractor.arguments, contents, timeout_s)) as outcomes:
+        uncached = [wavs[position] for position in missing]
+        with closing(self._supervisor.run(program, extractor.arguments, uncached, timeout_s)) as outcomes:
             for position, outcome in zip(missing, outcomes, strict=True):
                 extraction = _parse(outcome)
                 if extraction.track and (key := keys[position]):

@@ -1,4 +1,4 @@
-"""Runs a program on WAVs under the limits. Whatever it does to one file costs only that file."""
+"""Runs a program on WAVs under the limits. If it fails on one file, the rest go on."""
 
 import signal
 import tempfile
@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Literal
 
 from pitchgauge.errors import ExtractorError
+from pitchgauge.files.wav import Wav
 from pitchgauge.runners.outputs import flooded, take_receipt, take_track
 from pitchgauge.runners.program import (
     MOST_PRINTED_BYTES,
@@ -49,7 +50,7 @@ class Supervisor:
     stop: threading.Event
 
     def run(
-        self, program: Program, arguments: list[str], wavs: Sequence[bytes], timeout_s: float
+        self, program: Program, arguments: list[str], wavs: Sequence[Wav], timeout_s: float
     ) -> Generator[Outcome, None, None]:
         """An outcome for each WAV, in order, as soon as it is known."""
         done = 0
@@ -61,14 +62,14 @@ class Supervisor:
                     yield replace(outcome, stderr=_publishable(outcome.stderr, call, program))
 
     @contextmanager
-    def _call(self, arguments: list[str], wavs: Sequence[bytes]) -> Iterator[Call]:
+    def _call(self, arguments: list[str], wavs: Sequence[Wav]) -> Iterator[Call]:
         folder = tempfile.TemporaryDirectory(dir=self.scratch, ignore_cleanup_errors=True)
         try:
             call = Call(Path(folder.name), len(wavs), arguments, self.memory_gb, self.run_id)
             (call.folder / "in").mkdir()
             (call.folder / "out").mkdir()
-            for (path, _), content in zip(call.pairs(), wavs, strict=True):
-                path.write_bytes(content)
+            for (path, _), wav in zip(call.pairs(), wavs, strict=True):
+                wav.write_to(path)
             yield call
         finally:
             with suppress(RecursionError):  # an extractor may nest folders deeper than Python can follow

@@ -10,11 +10,12 @@ import numpy as np
 from pitchgauge.arrays import Audio
 from pitchgauge.capricep.modulation import RATE
 from pitchgauge.dispatch.options import RunnerChoice, RunOptions
-from pitchgauge.dispatch.session import Extraction, Session, Wav
+from pitchgauge.dispatch.session import Extraction, Session
 from pitchgauge.errors import InputError, MachineryError
 from pitchgauge.extractors.catalog import select_one, split_command
 from pitchgauge.extractors.extractor import Extractor, Image
 from pitchgauge.extractors.manifest import Check
+from pitchgauge.files.wav import Wav
 from pitchgauge.runners.docker.engine import connect, inspect_image
 from pitchgauge.suite.materials import load_materials
 from pitchgauge.tools import check_signals, conformance

@@ -5,11 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from pitchgauge.dispatch.options import RunnerChoice, RunOptions
-from pitchgauge.dispatch.session import Session, Wav
+from pitchgauge.dispatch.session import Session
 from pitchgauge.errors import ExtractorError
 from pitchgauge.extractors.catalog import select_one
 from pitchgauge.extractors.manifest import Setting
 from pitchgauge.files.audio import read_audio
+from pitchgauge.files.wav import Wav
 from pitchgauge.tracks.track import Track
 
 

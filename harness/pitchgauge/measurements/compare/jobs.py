@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from pitchgauge.dispatch.session import Session, Wav
+from pitchgauge.dispatch.session import Session
 from pitchgauge.extractors.extractor import Extractor
 from pitchgauge.files.audio import decode_wav
+from pitchgauge.files.wav import Wav
 from pitchgauge.measurements.compare.results.bounds import informed_record
 from pitchgauge.measurements.compare.results.record import Record, failure_record, measured_record
 from pitchgauge.signal.vowel import synthesize

@@ -13,12 +13,12 @@ from pitchgauge.arrays import Audio
 from pitchgauge.dispatch.dispatcher import dispatching
 from pitchgauge.dispatch.extraction import extract_all
 from pitchgauge.dispatch.options import RunnerChoice, RunOptions
-from pitchgauge.dispatch.session import Wav
 from pitchgauge.errors import InputError, unknown_name
 from pitchgauge.extractors.catalog import select, split_specs, without_manifest
 from pitchgauge.extractors.extractor import Extractor
 from pitchgauge.files.audio import decode_wav, read_audio
 from pitchgauge.files.validation import Frozen, validated
+from pitchgauge.files.wav import Wav
 from pitchgauge.measurements.score.destination import choose_scores_folder
 from pitchgauge.measurements.score.figures import draw_recording
 from pitchgauge.measurements.score.page import write_scores_page
