@@ -2,10 +2,11 @@
 
 import os
 import shutil
-from pathlib import Path
 
 import hypothesis
 import pytest
+
+from support.shared import reference, voices  # noqa: F401
 
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None
@@ -28,14 +29,6 @@ def own_track_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PITCHGAUGE_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
-
-
-@pytest.fixture(scope="session")
-def reference():
-    folder = os.environ.get("PITCHGAUGE_REFERENCE")
-    if not folder or not Path(folder).is_dir():
-        pytest.skip("PITCHGAUGE_REFERENCE does not name the folder of reference data")
-    return Path(folder).resolve()
 
 
 @pytest.fixture(scope="session")

@@ -134,10 +134,36 @@ def test_a_flat_or_unvoiced_track_gets_no_indices(f0_hz, reason):
 @given(
     st.lists(st.tuples(st.floats(-1, 13), st.floats(0, 500)), max_size=30, unique_by=lambda frame: frame[0])
 )
-def test_any_track_gets_indices_or_a_reason(frames):
+def test_a_few_scattered_frames_get_a_reason_and_no_indices(frames):
     measured = measure_track(Track(*np.array(sorted(frames)).reshape(-1, 2).T))
-    assert bool(measured.reason) == (measured.indices is None)
+    assert measured.reason
+    assert measured.indices is None
     assert 0 <= measured.gross_error_pct <= 100
+
+
+@settings(max_examples=15)
+@given(
+    step=st.integers(44, 700),
+    window_s=st.floats(0.01, 0.1),
+    noise_cents=st.floats(0.01, 2),
+    lost=st.floats(0, 0.03),
+    seed=st.integers(0, 99),
+)
+def test_any_track_that_follows_the_modulation_gets_consistent_indices(
+    step, window_s, noise_cents, lost, seed
+):
+    random = np.random.default_rng(seed)
+    cents = smoothed(20 * draw_modulation("default", 0, 0).samples, window_s)
+    track = track_of(cents + random.normal(0, noise_cents, len(cents)), step=step)
+    track.f0_hz[random.random(len(track.f0_hz)) < lost] = 0
+    measured = measure_track(track)
+    indices = measured.indices
+    assert not measured.reason
+    assert measured.gross_error_pct == pytest.approx(100 * np.mean(track.f0_hz == 0), abs=0.5)
+    # A Hann window of T seconds has a bandwidth of 1 / (T √3); frames and noise can only narrow it.
+    assert 0 < indices.bandwidth_hz < min(indices.upper_limit_hz, 1.02 / (window_s * np.sqrt(3)))
+    # The two differ by the mean gain below the bandwidth, which for a smoother is a little under 1.
+    assert -3 < indices.snr_db + indices.total_distortion_db < 0
 
 
 def test_gain_variations_of_known_ripples():

@@ -7,15 +7,14 @@ from pitchgauge.capricep.indices import decibels
 from pitchgauge.capricep.measurement import measure
 from pitchgauge.capricep.modulation import draw_modulation, modulation_from_units
 from pitchgauge.tracks.contract import parse_contract_csv
+from support.extractors import DATA
 from support.oracle import literal_curves
 from support.tracks import measure_system, smoothed, track_of
 
 
 @pytest.fixture(scope="module")
-def authors_modulation(reference):
-    return modulation_from_units(
-        "published", np.load(reference / "analysis/units.npz")["units"].astype(float)
-    )
+def authors_modulation():
+    return modulation_from_units("published", np.load(DATA / "analysis/units.npz")["units"].astype(float))
 
 
 def curves_db(response):
@@ -23,8 +22,8 @@ def curves_db(response):
 
 
 @pytest.mark.parametrize("name", ["praat", "opensmile_shs", "reaper", "harvest"])
-def test_gives_the_figures_of_the_authors_program(reference, authors_modulation, name):
-    folder = reference / "analysis"
+def test_gives_the_figures_of_the_authors_program(authors_modulation, name):
+    folder = DATA / "analysis"
     track = parse_contract_csv((folder / f"{name}.track.csv").read_bytes())
     measured = measure(track, authors_modulation, target_hz=240, depth_cents=20)
 

@@ -6,9 +6,9 @@ from support.extractors import reference_audio, reference_track, run_adapter
 
 @pytest.mark.parametrize("audio", ["fm_120_short", "fm_240_short", "speech"])
 @pytest.mark.parametrize("voicing", [True, False])
-def test_every_frame_is_the_originals(reference, audio, voicing):
-    frames = run_adapter("covarep", "srh-covarep", *reference_audio(reference, audio), voicing=voicing)
-    time_s, f0_hz = reference_track(reference, "SRH", audio if voicing else f"{audio}.raw")
+def test_every_frame_is_the_originals(audio, voicing):
+    frames = run_adapter("covarep", "srh-covarep", *reference_audio(audio), voicing=voicing)
+    time_s, f0_hz = reference_track("SRH", audio if voicing else f"{audio}.raw")
     np.testing.assert_allclose(frames.time_s, time_s, atol=1e-7)
     np.testing.assert_array_equal(frames.f0_hz, f0_hz)
 

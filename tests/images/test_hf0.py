@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import pitchgauge
 from pitchdsp import resample
 from pitchgauge.locations import IMAGES
-from support.extractors import cents_apart, reference_audio, reference_track
+from support.extractors import DATA, cents_apart, reference_audio, reference_track
 
 with mock.patch.object(sys, "path", [str(IMAGES / "hf0"), *sys.path]):
     from hf0_decoder import decode, without_outliers
@@ -30,8 +30,8 @@ def nearest(time_s, values, wanted_s):
     return values[np.rint(np.interp(wanted_s, time_s, np.arange(len(time_s)))).astype(int)]
 
 
-def original_at(reference, name, time_s):
-    labels_s, f0_hz = reference_track(reference, "HF0", name)
+def original_at(name, time_s):
+    labels_s, f0_hz = reference_track("HF0", name)
     centres_s = labels_s + REFERENCE_LABELS_EARLY_S
     return np.where(time_s < centres_s[-1] + 0.001, nearest(centres_s, f0_hz, time_s), 0.0)
 
@@ -68,9 +68,9 @@ def test_median_mends_outliers_and_gaps_and_leaves_small_movements():
 
 
 @pytest.mark.parametrize("name", ["fm_120_short", "fm_240_short", "speech"])
-def test_decoder_matches_the_original_given_its_bands(reference, name):
-    samples = resample(*reference_audio(reference, name), RATE)
-    original_hz = original_at(reference, name, frame_centres_s(np.arange(frame_count(len(samples)))))
+def test_decoder_matches_the_original_given_its_bands(name):
+    samples = resample(*reference_audio(name), RATE)
+    original_hz = original_at(name, frame_centres_s(np.arange(frame_count(len(samples)))))
     # A repeated value was copied by the running median, so it tells neither that frame's band nor its f0.
     values_hz, counts = np.unique(original_hz, return_counts=True)
     original_hz[np.isin(original_hz, values_hz[counts > 1])] = 0
@@ -84,9 +84,9 @@ def test_decoder_matches_the_original_given_its_bands(reference, name):
 
 @pytest.mark.usefixtures("engine")
 @pytest.mark.parametrize("name", ["fm_120_short", "fm_240_short", "speech"])
-def test_agrees_with_the_original(reference, name):
-    track = pitchgauge.extract("hf0", reference / "audio" / f"{name}.flac", runner="docker")
-    original_hz = original_at(reference, name, track.time_s)
+def test_agrees_with_the_original(name):
+    track = pitchgauge.extract("hf0", DATA / "audio" / f"{name}.flac", runner="docker")
+    original_hz = original_at(name, track.time_s)
     cents = cents_apart(track.f0_hz, original_hz)
     same_voicing = np.mean((track.f0_hz > 0) == (original_hz > 0))
     print(

@@ -13,7 +13,7 @@ from pitchgauge.signal.vowel import synthesize
 from pitchgauge.suite.materials import load_materials
 from pitchgauge.suite.recipe import Recipe
 from pitchgauge.tracks.track import Track
-from support.extractors import cents_apart, reference_audio, reference_track, run_adapter
+from support.extractors import DATA, cents_apart, reference_audio, reference_track, run_adapter
 
 ninjal = partial(run_adapter, "ninjal", "ninjal")
 
@@ -25,17 +25,17 @@ def tone(f0_hz, rate, duration_s):
 
 @pytest.mark.parametrize("name", ["ninjal", "ninjalx2"])
 @pytest.mark.parametrize("audio", ["fm_120_short", "fm_240_short", "speech"])
-def test_rows_are_those_of_the_original(reference, name, audio):
-    frames = run_adapter("ninjal", name, *reference_audio(reference, audio))
-    time_s, f0_hz = reference_track(reference, name.upper(), audio)  # every seventh row
+def test_rows_are_those_of_the_original(name, audio):
+    frames = run_adapter("ninjal", name, *reference_audio(audio))
+    time_s, f0_hz = reference_track(name.upper(), audio)  # every seventh row
     np.testing.assert_allclose(frames.time_s[::7], time_s, rtol=0, atol=1e-7)
     np.testing.assert_array_equal(frames.f0_hz[::7] > 0, f0_hz > 0)
     # The original's FFT rounding can give an isolated row a false candidate.
     assert np.count_nonzero(cents_apart(frames.f0_hz[::7], f0_hz) > 0.001) <= 1
 
 
-def test_bandwidths_are_the_originals_and_shorter_integration_more_than_doubles_it(reference):
-    modulation = modulation_from_units("published", np.load(reference / "analysis" / "units.npz")["units"])
+def test_bandwidths_are_the_originals_and_shorter_integration_more_than_doubles_it():
+    modulation = modulation_from_units("published", np.load(DATA / "analysis" / "units.npz")["units"])
     vowel = synthesize(Recipe(f0_hz=240, method="published"), load_materials(), modulation)
     tracks = (
         Track(*run_adapter("ninjal", name, vowel.samples, vowel.rate)) for name in ("ninjal", "ninjalx2")
@@ -64,8 +64,8 @@ def test_confidence_tells_a_tone_from_noise():
     assert np.median(confidence[4000:7000]) < 0.5
 
 
-def test_block_size_changes_nothing_and_a_digital_pause_is_unvoiced(reference, monkeypatch):
-    speech, rate = reference_audio(reference, "speech")
+def test_block_size_changes_nothing_and_a_digital_pause_is_unvoiced(monkeypatch):
+    speech, rate = reference_audio("speech")
     samples = np.concatenate([speech[:15000], np.zeros(15000), speech[15000:25000]])
     whole = ninjal(samples, rate)
     monkeypatch.setattr(sys.modules["ninjal_fixed_points"], "BLOCK_ROWS", 1777)

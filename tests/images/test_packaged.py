@@ -5,7 +5,7 @@ import pytest
 import soundfile
 
 import pitchgauge
-from support.extractors import cents_apart, reference_track
+from support.extractors import DATA, cents_apart, reference_track
 
 pytestmark = pytest.mark.usefixtures("engine")
 
@@ -14,9 +14,9 @@ def extract(name, path, **settings):
     return pitchgauge.extract(name, path, settings=settings, runner="docker")
 
 
-def test_ndf_follows_the_original_on_a_vowel_that_its_voicing_rejects(reference):
-    track = extract("ndf", reference / "audio" / "fm_120_short.flac")
-    label_s, original_hz = reference_track(reference, "NDF", "fm_120_short.raw")
+def test_ndf_follows_the_original_on_a_vowel_that_its_voicing_rejects():
+    track = extract("ndf", DATA / "audio" / "fm_120_short.flac")
+    label_s, original_hz = reference_track("NDF", "fm_120_short.raw")
     # The reference counts its frames from 1 ms, where STRAIGHT centres the first on 0.
     np.testing.assert_allclose(track.time_s, label_s - 0.001, atol=1e-7)
     assert np.all(track.f0_hz > 0)
@@ -25,9 +25,9 @@ def test_ndf_follows_the_original_on_a_vowel_that_its_voicing_rejects(reference)
     assert np.mean(apart < 1) > 0.99
 
 
-def test_swipe_follows_the_original_on_speech(reference):
-    track = extract("swipe", reference / "audio" / "speech.flac")
-    time_s, original_hz = reference_track(reference, "SWIPEP", "speech")
+def test_swipe_follows_the_original_on_speech():
+    track = extract("swipe", DATA / "audio" / "speech.flac")
+    time_s, original_hz = reference_track("SWIPEP", "speech")
     np.testing.assert_allclose(track.time_s, time_s, atol=1e-7)
     assert np.all(track.f0_hz > 0)
     apart = cents_apart(track.f0_hz, original_hz)

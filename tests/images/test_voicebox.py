@@ -17,9 +17,9 @@ def harmonics(f0_hz, rate):
     ("name", "suffix", "settings"),
     [("rapt", "", {}), ("pefac", "", {}), ("pefac", ".raw", {"voicing": False})],
 )
-def test_every_frame_is_the_originals(reference, audio, name, suffix, settings):
-    frames = run_adapter("voicebox", name, *reference_audio(reference, audio), **settings)
-    time_s, f0_hz = reference_track(reference, name.upper(), audio + suffix)
+def test_every_frame_is_the_originals(audio, name, suffix, settings):
+    frames = run_adapter("voicebox", name, *reference_audio(audio), **settings)
+    time_s, f0_hz = reference_track(name.upper(), audio + suffix)
     np.testing.assert_allclose(frames.time_s, time_s, atol=1e-7)
     np.testing.assert_allclose(frames.f0_hz, f0_hz, rtol=5e-8)  # under 0.0001 cent, and the same zeros
 

@@ -11,7 +11,7 @@ from pitchgauge.signal.vowel import synthesize
 from pitchgauge.suite.materials import load_materials
 from pitchgauge.suite.recipe import Recipe
 from pitchgauge.tracks.track import Track
-from support.extractors import run_adapter
+from support.extractors import DATA, run_adapter
 
 IMAGE_OF = {"rapt": "voicebox", "pefac": "voicebox", "srh-covarep": "covarep"} | dict.fromkeys(
     ["ncf", "cep", "lhs", "srh", "pef"], "classic"
@@ -86,7 +86,7 @@ def test_a_ports_bandwidth_is_its_originals(published_vowel, name, bandwidth_hz)
 
 
 @pytest.fixture(scope="module")
-def published_vowel(reference):
-    with np.load(reference / "analysis" / "units.npz") as archive:
+def published_vowel():
+    with np.load(DATA / "analysis" / "units.npz") as archive:
         modulation = modulation_from_units("published", archive["units"])
     return synthesize(Recipe(f0_hz=240, method="published"), load_materials(), modulation), modulation

@@ -12,7 +12,7 @@ from pitchgauge.signal.vowel import synthesize
 from pitchgauge.suite.materials import load_materials
 from pitchgauge.suite.recipe import Recipe
 from pitchgauge.tracks.track import Track
-from support.extractors import cents_apart, reference_audio, reference_track, run_adapter
+from support.extractors import DATA, cents_apart, reference_audio, reference_track, run_adapter
 
 yang = partial(run_adapter, "yang", "yang")
 
@@ -24,36 +24,36 @@ def glide(start_hz, rate, duration_s):
     return sum(0.3 * np.sin(number * phase) / number for number in range(1, 5))
 
 
-def cents_from_original(reference, audio, track, **changes):
-    frames = yang(*reference_audio(reference, audio), **changes)
-    time_s, f0_hz = reference_track(reference, "YANG", track)
+def cents_from_original(audio, track, **changes):
+    frames = yang(*reference_audio(audio), **changes)
+    time_s, f0_hz = reference_track("YANG", track)
     np.testing.assert_allclose(frames.time_s, time_s, rtol=0, atol=1e-7)
     np.testing.assert_array_equal(frames.f0_hz > 0, f0_hz > 0)
     return cents_apart(frames.f0_hz, f0_hz)
 
 
 @pytest.mark.parametrize("vowel", ["fm_120_short", "fm_240_short"])
-def test_vowels_read_as_in_the_original(reference, vowel):
-    assert cents_from_original(reference, vowel, vowel).max() < 0.05
+def test_vowels_read_as_in_the_original(vowel):
+    assert cents_from_original(vowel, vowel).max() < 0.05
 
 
-def test_speech_differs_about_as_much_as_two_runs_of_the_original(reference):
+def test_speech_differs_about_as_much_as_two_runs_of_the_original():
     # Two runs of the original, with different dither, are 0.16 cent apart, and 3.6 at the 95th percentile.
-    cents = cents_from_original(reference, "speech", "speech.nodither", dither=False)
+    cents = cents_from_original("speech", "speech.nodither", dither=False)
     assert np.median(cents) < 2 * 0.16
     assert np.percentile(cents, 95) < 2 * 3.6
 
 
-def test_without_voicing_every_frame_has_a_value_and_the_dither_repeats(reference):
-    speech, rate = reference_audio(reference, "speech")
+def test_without_voicing_every_frame_has_a_value_and_the_dither_repeats():
+    speech, rate = reference_audio("speech")
     decided, raw = (yang(speech[:rate], rate, voicing=voicing).f0_hz for voicing in (True, False))
     assert raw.all()
     assert 0 < np.count_nonzero(decided) < len(decided)
     np.testing.assert_array_equal(decided[decided > 0], raw[decided > 0])
 
 
-def test_bandwidth_is_the_originals(reference):
-    with np.load(reference / "analysis" / "units.npz") as archive:
+def test_bandwidth_is_the_originals():
+    with np.load(DATA / "analysis" / "units.npz") as archive:
         modulation = modulation_from_units("published", archive["units"])
     audio = synthesize(Recipe(f0_hz=240, method="published"), load_materials(), modulation)
     measured = measure(Track(*yang(audio.samples, audio.rate)), modulation, target_hz=240, depth_cents=20)

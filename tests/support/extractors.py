@@ -11,6 +11,8 @@ import soundfile
 
 from pitchgauge.locations import IMAGES
 
+DATA = IMAGES.parent / "tests" / "data"
+
 
 @cache
 def _served(image):
@@ -28,15 +30,13 @@ def run_adapter(image, name, samples, rate, **settings):
     return _served(image)[name](samples, rate, **manifest["extractors"][name].get("settings", {}) | settings)
 
 
-def reference_audio(reference, name):
-    return soundfile.read(reference / "audio" / f"{name}.flac")
+def reference_audio(name):
+    return soundfile.read(DATA / "audio" / f"{name}.flac")
 
 
-def reference_track(reference, extractor, name):
+def reference_track(extractor, name):
     """Times and f0 values."""
-    return np.loadtxt(
-        reference / "tracks" / extractor / f"{name}.csv", delimiter=",", skiprows=1, unpack=True
-    )
+    return np.loadtxt(DATA / "tracks" / extractor / f"{name}.csv", delimiter=",", skiprows=1, unpack=True)
 
 
 def cents_apart(f0_hz, other_hz):

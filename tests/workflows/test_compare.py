@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from support.cli import figures, refused, rows, run, succeed
+from support.extractors import DATA
 
 PAPERS = {  # the range of bandwidth, and the papers' distortion
     "praat": (15.5, 16.5, -33.4),
@@ -110,8 +111,8 @@ def test_tuning_finds_the_papers_result(engine, tmp_path):
     assert ran.out.splitlines()[2].split()[::6] == ["ninjal:integration_ms=10", "yes"]
 
 
-def test_conditions_draws_and_own_files_reach_the_tables_and_verify(engine, reference, tmp_path):
-    shutil.copy(reference / "audio/speech.flac", tmp_path / "babble é.flac")
+def test_conditions_draws_and_own_files_reach_the_tables_and_verify(engine, tmp_path):
+    shutil.copy(DATA / "audio/speech.flac", tmp_path / "babble é.flac")
     (tmp_path / "mine.toml").write_text(
         'f0_hz = 240\ndraws = 2\nextractors = "praat"\n'
         '[conditions]\nnoise = "babble é.flac"\nnoise_snr_db = [60, 10]\n'
