@@ -9,6 +9,7 @@ from pitchgauge.errors import InputError
 
 _RUNNING = "Running"
 _TRACKS = "Track files that do not explain themselves"
+_CORPUS = "Recordings"
 
 SuiteName = Annotated[str, Argument(help="A bundled suite (see `list`) or a TOML file.")]
 ResultsFolder = Annotated[Path, Argument(metavar="DIR", help="A results folder.")]
@@ -71,6 +72,57 @@ F0Column = Annotated[
 TimeUnit = Annotated[Literal["s", "ms"] | None, Option(help="Of the time column.", rich_help_panel=_TRACKS)]
 FrameStep = Annotated[float | None, Option(help="Seconds, with no time column.", rich_help_panel=_TRACKS)]
 FirstTime = Annotated[float | None, Option(help="Seconds, with no time column.", rich_help_panel=_TRACKS)]
+F0Unit = Annotated[
+    str | None,
+    Option(
+        "--f0-unit",
+        metavar="UNIT",
+        help="hz, khz, midi, semitones:HZ, cents:HZ, ln, log2, log10, mel, erb, bark, period:s, period:ms "
+        "or period:RATE (samples).",
+        show_default="hz",
+        rich_help_panel=_TRACKS,
+    ),
+]
+Interpolate = Annotated[
+    bool,
+    Option(
+        "--interpolate",
+        help="Join the points of a stylised PitchTier by straight lines, as Praat does.",
+        rich_help_panel=_TRACKS,
+    ),
+]
+
+Pairs = Annotated[
+    Path | None,
+    Option(help="A list, with an audio file and its reference on each line.", rich_help_panel=_CORPUS),
+]
+Layout = Annotated[
+    str | None,
+    Option(
+        help="How the corpus is laid out: a bundled layout's name, a TOML file, or none.",
+        show_default="recognised",
+        rich_help_panel=_CORPUS,
+    ),
+]
+Channel = Annotated[
+    str | None,
+    Option(
+        help="The channel with the voice: a number from 1, left, right or mean.",
+        show_default="the layout's, or the mean",
+        rich_help_panel=_CORPUS,
+    ),
+]
+EggChannel = Annotated[
+    str | None,
+    Option(
+        help="The channel with an electroglottograph's signal, as the reference.", rich_help_panel=_CORPUS
+    ),
+]
+Noise = Annotated[
+    str | None, Option(help="Add white or pink noise, or that of an audio file.", rich_help_panel=_CORPUS)
+]
+NoiseSnrDb = Annotated[float | None, Option(help="The level of that noise.", rich_help_panel=_CORPUS)]
+NoiseSeed = Annotated[int, Option("--seed", help="Draws that noise.", rich_help_panel=_CORPUS)]
 
 
 def pitches(text: str | None) -> list[float] | None:

@@ -1,23 +1,133 @@
-"""The WAV that an extractor gets."""
+"""The WAV that an extractor gets: 24-bit mono, in memory if it is short and in a temporary file if not."""
 
 import hashlib
-from dataclasses import dataclass, field
+import struct
+import tempfile
+import threading
+import weakref
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from typing import IO, Any
 
-from pitchgauge.arrays import Audio
-from pitchgauge.files.audio import wav_bytes
+import numpy as np
+
+from pitchgauge.arrays import Audio, Floats
+from pitchgauge.errors import MachineryError
+
+_HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
+_SAMPLE_BYTES = 3
+_FULL_SCALE = 2**23
+_IN_MEMORY_BYTES = 8_000_000
+_CHUNK_BYTES = 1 << 22
+_BLOCK_FRAMES = 1 << 18
+MOST_FRAMES = (2**31 - _HEADER.size - 2) // _SAMPLE_BYTES
+"""Many programs take a WAV's sizes for signed numbers, so it stays under 2 GiB."""
 
 
-@dataclass(frozen=True)
 class Wav:
-    content: bytes = field(repr=False)
-    sha256: str
-    duration_s: float
+    """The temporary file has no name, so the system removes it however the process ends."""
+
+    def __init__(self, file: IO[bytes], sha256: str) -> None:
+        self.sha256 = sha256
+        self._file, self._lock = file, threading.Lock()
+        weakref.finalize(self, file.close)
+        header = _HEADER.unpack(self._read(0, _HEADER.size))
+        self.size: int = header[1] + 8
+        self.rate: int = header[7]
+        self.frames: int = header[-1] // _SAMPLE_BYTES
 
     @classmethod
     def of(cls, audio: Audio) -> "Wav":
-        content = wav_bytes(audio)
-        return cls(content, hashlib.sha256(content).hexdigest(), audio.duration_s)
+        samples = audio.samples
+        starts = range(0, len(samples), _BLOCK_FRAMES)
+        return cls.streamed(lambda: (samples[start:][:_BLOCK_FRAMES] for start in starts), audio.rate)
+
+    @classmethod
+    def streamed(cls, blocks: Callable[[], Iterable[Floats]], rate: int) -> "Wav":
+        """Audio that exceeds full scale is scaled down, not clipped; `blocks` is then called again."""
+        file = _new_file()
+        try:
+            if (peak := _write(file, blocks(), rate, 1.0)) > 1:
+                _write(file, blocks(), rate, peak)
+            file.seek(0)
+            digest = hashlib.sha256()
+            while chunk := file.read(_CHUNK_BYTES):
+                digest.update(chunk)
+        except BaseException as error:
+            file.close()
+            if isinstance(error, OSError):
+                raise MachineryError(
+                    f"cannot keep a recording in {tempfile.gettempdir()}: {error.strerror}. "
+                    "Free some space there, or set TMPDIR to another folder"
+                ) from None
+            raise
+        return cls(file, digest.hexdigest())
+
+    @property
+    def duration_s(self) -> float:
+        return self.frames / self.rate
+
+    @property
+    def content(self) -> bytes:
+        """The whole file in memory, which suits only short sounds."""
+        return self._read(0, self.size)
+
+    def chunks(self) -> Iterator[bytes]:
+        """The file's bytes, a few megabytes at a time."""
+        return (self._read(start, _CHUNK_BYTES) for start in range(0, self.size, _CHUNK_BYTES))
 
     def write_to(self, path: Path) -> None:
-        path.write_bytes(self.content)
+        with path.open("wb") as file:
+            file.writelines(self.chunks())
+
+    def excerpt(self, start_s: float = 0.0, length_s: float | None = None) -> Audio:
+        """From `start_s` on, for `length_s` or to the end."""
+        count = self.frames if length_s is None else round(length_s * self.rate)
+        return Audio(self._samples(max(0, round(start_s * self.rate)), count), self.rate)
+
+    def blocks(self) -> Iterator[Floats]:
+        """All samples, a few seconds at a time."""
+        return (self._samples(start, _BLOCK_FRAMES) for start in range(0, self.frames, _BLOCK_FRAMES))
+
+    def _samples(self, start: int, count: int) -> Floats:
+        count = max(0, min(count, self.frames - start))
+        data = self._read(_HEADER.size + _SAMPLE_BYTES * start, _SAMPLE_BYTES * count)
+        words = np.zeros((count, 4), np.uint8)
+        words[:, 1:] = np.frombuffer(data, np.uint8).reshape(count, _SAMPLE_BYTES)
+        return words.view("<i4")[:, 0] / 2.0**31
+
+    def _read(self, start: int, count: int) -> bytes:
+        with self._lock:
+            self._file.seek(start)
+            return self._file.read(count)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The bytes themselves travel, as a cluster's workers may share no disk with this machine."""
+        return _unpickled, (list(self.chunks()), self.sha256)
+
+
+def _unpickled(chunks: list[bytes], sha256: str) -> Wav:
+    file = _new_file()
+    for chunk in chunks:
+        file.write(chunk)
+    return Wav(file, sha256)
+
+
+def _new_file() -> IO[bytes]:
+    return tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES, prefix="pitchgauge-")
+
+
+def _write(file: IO[bytes], blocks: Iterable[Floats], rate: int, full_scale: float) -> float:
+    """Returns the peak of the samples."""
+    file.seek(0)
+    file.write(bytes(_HEADER.size))
+    peak, size = 0.0, 0
+    for block in blocks:
+        peak = max(peak, float(np.abs(block).max(initial=0.0)))
+        steps = np.clip(np.rint(block * (_FULL_SCALE / full_scale)), -_FULL_SCALE, _FULL_SCALE - 1)
+        size += file.write(steps.astype("<i4").view(np.uint8).reshape(-1, 4)[:, :_SAMPLE_BYTES].tobytes())
+    padding = file.write(bytes(size % 2))
+    file.seek(0)
+    layout = (16, 1, 1, rate, _SAMPLE_BYTES * rate, _SAMPLE_BYTES, 24)
+    file.write(_HEADER.pack(b"RIFF", 36 + size + padding, b"WAVE", b"fmt ", *layout, b"data", size))
+    return peak

@@ -19,6 +19,8 @@ class TrackOptions:
     time_unit: Literal["s", "ms"] | None = None
     frame_step: float | None = None
     first_time: float | None = None
+    f0_unit: str | None = None
+    interpolate: bool = False
 
     def __post_init__(self) -> None:
         if self.time_unit not in (None, "s", "ms"):

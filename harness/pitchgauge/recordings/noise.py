@@ -1,0 +1,56 @@
+"""The noise that is added to each recording of a corpus."""
+
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from pydantic import model_validator
+
+from pitchgauge.arrays import Audio
+from pitchgauge.errors import unknown_name
+from pitchgauge.files.validation import Frozen, validated
+from pitchgauge.signal.degrade import add_noise
+from pitchgauge.streams import Stream, random_stream
+from pitchgauge.suite.materials import load_materials
+from pitchgauge.suite.recipe import NoiseSnrDb, Seed
+
+_COLOURS = ("white", "pink")
+
+
+class NoiseRecord(Frozen):
+    """The options, as results store them."""
+
+    noise: str | None
+    noise_snr_db: NoiseSnrDb | None
+    seed: Seed
+
+    @model_validator(mode="after")
+    def _has_both(self) -> "NoiseRecord":
+        if (self.noise is None) != (self.noise_snr_db is None):
+            raise ValueError("--noise and --noise-snr-db go together, as in --noise pink --noise-snr-db 10")
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    record: NoiseRecord
+    sound: Audio | str | None  # None adds nothing
+
+    def added_to(self, audio: Audio, name: str) -> Audio:
+        """Drawn by the recording's name, so that it does not depend on what else is in the folder."""
+        if self.sound is None or self.record.noise_snr_db is None:
+            return audio
+        random = random_stream(Stream.NOISE, self.record.seed, zlib.crc32(name.encode(errors="replace")))
+        return add_noise(audio, self.sound, self.record.noise_snr_db, random)
+
+
+def choose_noise(noise: str | Path | None, snr_db: float | None, seed: int = 0) -> Noise:
+    """From --noise (white, pink or an audio file), --noise-snr-db and --seed."""
+    record = validated(
+        NoiseRecord, {"noise": noise and Path(noise).name, "noise_snr_db": snr_db, "seed": seed}
+    )
+    if noise is None or noise in _COLOURS:
+        return Noise(record, noise and str(noise))
+    if not Path(noise).suffix:
+        raise unknown_name("noise (neither built in nor an audio file)", str(noise), _COLOURS)
+    return Noise(record, load_materials({"noise": Path(noise)}).files["noise"])
