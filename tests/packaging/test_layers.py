@@ -33,6 +33,10 @@ def test_every_way_of_breaking_them_is_noticed(tmp_path):
         "files.planted": ("from pitchgauge import cli", "pitchgauge.cli"),
         "tracks.planted": ("from ..dispatch import cache", "pitchgauge.dispatch.cache"),
         "measurements.room.planted": ("from ..score import run", "pitchgauge.measurements.score.run"),
+        "dispatch.planted": ("from ..runners.docker import engine", "pitchgauge.runners.docker.engine"),
+        "cli.planted": ("from docker.errors import APIError", "docker"),
+        "pages.planted": ("import requests", "requests"),
+        "runners.planted": ("import urllib3.exceptions", "urllib3"),
         "tools.planted": ("from pitchgauge.files import atomic", "pitchgauge.files.atomic"),
     }
     for module, (line, _) in planted.items():

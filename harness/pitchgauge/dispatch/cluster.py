@@ -15,7 +15,7 @@ from pitchgauge.dispatch.session import Session
 from pitchgauge.errors import InputError, MachineryError, PitchgaugeError
 from pitchgauge.extractors.extractor import Extractor, Image
 from pitchgauge.results.lock import LockedExtractor, RunnerUsed
-from pitchgauge.runners.docker.engine import connect, inspect_image
+from pitchgauge.runners.choice import local_image_id
 from pitchgauge.terminal import say
 from pitchgauge.version import __version__
 
@@ -111,13 +111,8 @@ def cluster_at(address: str, session: Session, extractors: Sequence[Extractor]) 
 
 def _pinned(extractor: Extractor) -> LockedExtractor:
     """A stranger's image is pinned to this machine's copy if there is one, and else to the first worker's."""
-    image = None
-    if isinstance(extractor.source, Image):
-        try:
-            image = inspect_image(connect(), extractor.source.tag)
-        except MachineryError:
-            image = None
-    return lock_entry(extractor).model_copy(update={"image_id": image and image["Id"]})
+    image_id = local_image_id(extractor.source.tag) if isinstance(extractor.source, Image) else None
+    return lock_entry(extractor).model_copy(update={"image_id": image_id})
 
 
 def _refuse_if_different(worker: str, expected: LockedExtractor, found: LockedExtractor) -> None:

@@ -1,19 +1,18 @@
 """Finds again the extractors that a lock describes."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from pitchgauge.dispatch.options import RunOptions
-from pitchgauge.errors import InputError, MachineryError, unknown_name
+from pitchgauge.errors import InputError, unknown_name
 from pitchgauge.extractors.catalog import bundled_extractors, select, split_specs
 from pitchgauge.extractors.extractor import Extractor, Image
 from pitchgauge.extractors.folder import MANIFEST, ImageFolder
 from pitchgauge.results.differences import Difference, recipe_differences
 from pitchgauge.results.lock import LockedExtractor
-from pitchgauge.runners.docker.engine import connect, inspect_image
+from pitchgauge.runners.choice import local_image_id
 
 
 @dataclass(frozen=True)
@@ -83,15 +82,9 @@ def _again(
         unchanged = (
             today and isinstance(today.source, ImageFolder) and today.source.recipe_hash == locked.recipe_hash
         )
-        if not unchanged and options.runner != "venv" and locked.image_id and _is_present(locked.image_id):
+        if not unchanged and options.runner != "venv" and locked.image_id and local_image_id(locked.image_id):
             choice = {"extractor": locked.base_name} if locked.source == "bundled" else {}
             return Extractor(locked.name, locked.base_name, Image(locked.image_id), locked.settings | choice)
     return today and replace(
         today, name=locked.name, settings=today.settings | today.checked(locked.settings)
     )
-
-
-def _is_present(image_id: str) -> bool:
-    with suppress(MachineryError):
-        return inspect_image(connect(), image_id) is not None
-    return False

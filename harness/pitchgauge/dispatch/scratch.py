@@ -6,14 +6,14 @@ be taken belongs to no living run.
 
 import secrets
 import shutil
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from pitchgauge.errors import MachineryError
 from pitchgauge.locations import track_cache
-from pitchgauge.runners.docker.engine import connect, remove_containers
+from pitchgauge.runners.choice import container_runner
 from pitchgauge.runners.host import PROCESS_NOTE, end_noted_process
 
 _ALIVE = "alive.lock"
@@ -30,7 +30,7 @@ class RunFolder:
             self.path.mkdir()
             self._alive.acquire()
 
-    def note_docker(self) -> None:
+    def note_containers(self) -> None:
         (self.path / _USES_DOCKER).touch()
 
     def close(self) -> None:
@@ -50,9 +50,8 @@ def _clear(path: Path) -> None:
         end_noted_process(note)
     if (path / _USES_DOCKER).exists():
         try:
-            engine = connect()
-            remove_containers(engine, path.name)
-            engine.close()
+            with closing(container_runner()) as containers:
+                containers.remove_containers(path.name)
         except MachineryError:
             return  # the folder stays, as the reminder to try again when the engine is back
     with suppress(RecursionError):

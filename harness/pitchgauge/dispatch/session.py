@@ -13,18 +13,14 @@ from typing import Any, Literal, Self, TypeVar
 from pitchgauge.dispatch import cache
 from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.dispatch.scratch import RunFolder
-from pitchgauge.errors import InputError, MachineryError
 from pitchgauge.extractors.catalog import require_program
 from pitchgauge.extractors.extractor import Command, Extractor, Image
 from pitchgauge.extractors.folder import ImageFolder
 from pitchgauge.extractors.manifest import Check
 from pitchgauge.files.wav import Wav
-from pitchgauge.runners.docker.container import container_program
-from pitchgauge.runners.docker.engine import Engine, connect, inspect_image
-from pitchgauge.runners.docker.images import ensure_image
-from pitchgauge.runners.environments import environment_program
+from pitchgauge.runners.choice import Choice, choose_runner
 from pitchgauge.runners.host import command_program
-from pitchgauge.runners.program import DEFAULT_MEMORY_GB, BuildError, Program
+from pitchgauge.runners.program import BuildError, Program
 from pitchgauge.runners.supervise import Outcome, Supervisor
 from pitchgauge.terminal import printable, say
 from pitchgauge.tracks.contract import ContractError, parse_contract_csv
@@ -54,7 +50,7 @@ class Session:
         self.attempts = dict(attempts or {})
         self.runner: Literal["docker", "venv", "none"] = "none"
         self.runner_reason = "no extractor needed one"
-        self._engine: Engine | None = None
+        self._choice: Choice | None = None
         self._programs: dict[str, Program | BuildError] = {}
         self._stop = threading.Event()
 
@@ -67,8 +63,8 @@ class Session:
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         self._folder.close()
-        if self._engine:
-            self._engine.close()
+        if self._choice and self._choice.containers:
+            self._choice.containers.close()
         if kind is KeyboardInterrupt:
             how = "the same command with --resume" if self.attempts else "the same command again"
             say(f"Stopped. Finished tracks are kept: run {how} to go on.")
@@ -77,57 +73,34 @@ class Session:
         """Find or build each program. One whose own recipe fails is reported with each of its files."""
         sources = [extractor.source for extractor in extractors]
         if any(isinstance(source, ImageFolder | Image) for source in sources):
-            self._choose_runner(needs_docker=any(isinstance(source, Image) for source in sources))
+            self._choose_runner(has_images=any(isinstance(source, Image) for source in sources))
         by_folder: dict[str, list[Extractor]] = {}
         for extractor in extractors:
             if isinstance(source := extractor.source, ImageFolder):
                 by_folder.setdefault(source.recipe_hash, []).append(extractor)
             elif isinstance(source, Image):
-                self._programs[extractor.name] = self._strangers_image(source.tag)
+                assert self._choice
+                assert self._choice.containers
+                self._programs[extractor.name] = self._choice.containers.image_program(source.tag)
             elif isinstance(source, Command):
                 require_program(source)
                 self._programs[extractor.name] = command_program(source, self.attempts.get(extractor.name))
         self._programs |= dict(self.in_parallel(partial(self._build, group) for group in by_folder.values()))
 
-    def _choose_runner(self, *, needs_docker: bool) -> None:
-        wanted = self.options.runner
-        self.runner_reason = "it was asked for"
-        if wanted != "venv" or needs_docker:
-            try:
-                self._engine = connect()
-                self._folder.note_docker()
-            except MachineryError as error:
-                if wanted == "docker" or needs_docker:
-                    raise InputError(
-                        f"{'an image' if needs_docker else '--runner docker'} needs Docker, but {error}"
-                    ) from None
-                self.runner_reason = str(error)
-        self.runner = "docker" if self._engine and wanted != "venv" else "venv"
-        if self._engine and wanted == "auto":
-            self.runner_reason = "a Docker engine answers"
+    def _choose_runner(self, *, has_images: bool) -> None:
+        self._choice = choose_runner(self.options.runner, has_images=has_images)
+        self.runner, self.runner_reason = self._choice.runner.name, self._choice.reason
+        if self._choice.containers:
+            self._folder.note_containers()
         say(f"Runner: {self.runner}, because {self.runner_reason}")
-
-    def _strangers_image(self, tag: str) -> Program:
-        assert self._engine
-        if not (image := inspect_image(self._engine, tag)):
-            raise InputError(f"Docker has no image {tag!r}; build, load or pull it first")
-        if not image["Config"].get("Entrypoint"):
-            raise InputError(f"the image {tag!r} has no ENTRYPOINT; it needs one that takes IN.wav OUT.csv")
-        return container_program(self._engine, image["Id"], memory_gb=DEFAULT_MEMORY_GB, batch=False)
 
     def _build(self, extractors: list[Extractor]) -> Iterator[tuple[str, Program | BuildError]]:
         folder = extractors[0].source
         assert isinstance(folder, ImageFolder)
+        assert self._choice
         program: Program | BuildError
         try:
-            if self._engine and self.runner == "docker":
-                image_id = ensure_image(self._engine, folder, self._stop)
-                manifest = folder.manifest
-                program = container_program(
-                    self._engine, image_id, memory_gb=manifest.memory_gb, batch=manifest.batch
-                )
-            else:
-                program = environment_program(folder, self._stop)
+            program = self._choice.runner.build(folder, self._stop)
         except BuildError as error:
             program = error
         yield from ((extractor.name, program) for extractor in extractors)

@@ -8,6 +8,7 @@ import threading
 import venv
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Literal
 
 from pitchgauge.extractors.folder import REQUIREMENTS, ImageFolder
 from pitchgauge.locations import build_cache
@@ -17,6 +18,13 @@ from pitchgauge.runners.wheels import PIP, PYTHON_TAG, exclusively, fetch_wheels
 
 _READY = ".ready"
 _PREPARE = "prepare.py"
+
+
+class VenvRunner:
+    name: Literal["venv"] = "venv"
+
+    def build(self, folder: ImageFolder, stop: threading.Event) -> Program:
+        return environment_program(folder, stop)
 
 
 def environment_program(folder: ImageFolder, stop: threading.Event) -> Program:

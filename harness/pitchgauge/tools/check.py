@@ -1,6 +1,7 @@
 """Tests an extractor against the contract."""
 
 import re
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, get_args
@@ -16,7 +17,7 @@ from pitchgauge.extractors.catalog import select_one, split_command
 from pitchgauge.extractors.extractor import Extractor, Image
 from pitchgauge.extractors.manifest import Check
 from pitchgauge.files.wav import Wav
-from pitchgauge.runners.docker.engine import connect, inspect_image
+from pitchgauge.runners.choice import container_runner
 from pitchgauge.suite.materials import load_materials
 from pitchgauge.tools import check_signals, conformance
 
@@ -68,8 +69,9 @@ def _identify(target: str) -> Extractor:
         if Path(target).exists():
             raise
         try:
-            if inspect_image(connect(), target):
-                return Extractor(target, target, Image(target))
+            with closing(container_runner()) as containers:
+                if containers.image_id(target):
+                    return Extractor(target, target, Image(target))
         except MachineryError:
             raise error from None
         raise InputError(f"{error} Docker has no image of that name either.") from None

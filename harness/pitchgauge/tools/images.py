@@ -3,9 +3,8 @@
 import io
 import json
 import tarfile
+from contextlib import closing
 from pathlib import Path
-
-from docker.errors import APIError
 
 from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.dispatch.session import Session
@@ -13,10 +12,8 @@ from pitchgauge.errors import InputError
 from pitchgauge.extractors.catalog import bundled_extractors, select, split_specs
 from pitchgauge.files.outputs import output_file
 from pitchgauge.results.lock import locked_extractors
-from pitchgauge.runners.docker.engine import connect, engine_errors, inspect_image
+from pitchgauge.runners.choice import container_runner
 from pitchgauge.runners.program import BuildError
-
-_CHUNK_BYTES = 2**20
 
 
 def build(extractors: str | None, options: RunOptions) -> None:
@@ -34,21 +31,12 @@ def save(folder: Path, archive: Path, *, overwrite: bool = False) -> int:
     if not ids:
         raise InputError(f"{folder} was not measured in containers, so it has no images to save")
     output = output_file(archive, lambda path: _holds_only(path, set(ids)), overwrite=overwrite)
-    engine, names = connect(), []
-    for image_id, extractor in ids.items():
-        if not (image := inspect_image(engine, image_id)):
-            raise InputError(f"the image of {extractor} ({image_id[:19]}) is not on this machine")
-        names += [tag for tag in image["RepoTags"] or () if not tag.endswith(":latest")] or [image_id]
-    api = engine.api
     with (
-        engine_errors("saving images"),
+        closing(container_runner()) as containers,
         output.writing(archive.name) as partial,
         partial.open("wb") as stream,
     ):
-        # The SDK saves one image at a time, which would repeat the layers that they share.
-        reply = api.get(f"{api.base_url}/v{api.api_version}/images/get", params={"names": names}, stream=True)
-        reply.raise_for_status()
-        stream.writelines(reply.iter_content(_CHUNK_BYTES))
+        containers.save(ids, stream)
     return len(ids)
 
 
@@ -68,12 +56,5 @@ def _holds_only(archive: Path, ids: set[str]) -> bool:
 
 def load(archive: Path) -> list[str]:
     """Returns the engine's line about each image."""
-    with archive.open("rb") as stream, engine_errors("loading images"):
-        try:
-            events = list(connect().api.load_image(stream))
-        except APIError as error:
-            events = [{"error": error.explanation}]
-    for event in events:
-        if "error" in event:
-            raise InputError(f"Docker cannot load {archive} as an archive of images: {event['error']}")
-    return [event["stream"].strip() for event in events if "stream" in event]
+    with closing(container_runner()) as containers:
+        return containers.load(archive)
