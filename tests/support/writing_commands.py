@@ -1,0 +1,79 @@
+"""Every command that writes, and a way to run it. tests/outputs plants a user's files in its way.
+
+A case gets `lab`, a folder for its inputs that already holds vowel.wav, and returns the arguments that follow
+the command's name. They are run in an empty current folder, in which all that they write must land.
+"""
+
+import shutil
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from support.cli import succeed
+
+QUICK = ["--extractors", "praat", "--f0", "240"]
+
+
+@dataclass(frozen=True)
+class Case:
+    command: str
+    arguments: Callable
+    before: Callable | None = None  # puts what the command works on into the current folder
+    needs: tuple[str, ...] = ()  # fixtures
+
+
+def recordings(lab):
+    (lab / "voices").mkdir(exist_ok=True)
+    shutil.copy(lab / "vowel.wav", lab / "voices")
+    return lab / "voices"
+
+
+def comparison(lab):
+    if not (lab / "results").exists():
+        succeed("compare", *QUICK, "--no-movie", "--out", lab / "results")
+    return lab / "results"
+
+
+def comparison_without_its_report(lab):
+    shutil.copytree(comparison(lab), "out", ignore=shutil.ignore_patterns("figures", "index.html", ".*"))
+
+
+def suite_with_a_file(lab):
+    (lab / "suite.toml").write_text('f0_hz = [240]\n[conditions]\nvowel = ["vowel.wav"]\n')
+    return lab / "suite.toml"
+
+
+def room_take(lab):
+    succeed("room", "signal", "-o", lab / "room.wav", "--rate", 16000)
+    return [lab / "room.wav", "--signal", lab / "room.wav"]
+
+
+CASES = {
+    "compare": Case("compare", lambda lab: [suite_with_a_file(lab), *QUICK, "--out", "out"]),
+    "tune": Case(
+        "tune", lambda lab: ["praat", "--set", "floor_hz=100", "--f0", "240", "--no-movie", "--out", "out"]
+    ),
+    "report": Case("report", lambda lab: ["out", "--no-movie"], before=comparison_without_its_report),
+    "signal": Case("signal", lambda lab: ["--f0", "240", "-o", "take.wav"]),
+    "export": Case("export", lambda lab: ["--f0", "240", "--out", "out"]),
+    "images save": Case("images save", lambda lab: [comparison(lab), "-o", "images.tar"], needs=("engine",)),
+    # Recordings
+    "extract": Case("extract", lambda lab: ["praat", lab / "vowel.wav", "-o", "track.csv"]),
+    "score": Case("score", lambda lab: [recordings(lab), "--extractors", "praat", "--out", "out"]),
+    "augment": Case("augment", lambda lab: [lab / "vowel.wav", "--copies", "2", "--out", "out"]),
+    # Rooms
+    "room signal": Case("room signal", lambda lab: ["-o", "take.wav", "--rate", "16000"]),
+    "room analyze": Case("room analyze", lambda lab: [*room_take(lab), "--out", "out"]),
+}
+
+# They write to the cache at most. `new` never writes into a folder that holds anything.
+WRITE_NO_OUTPUT = {
+    "analyze",
+    "cache",
+    "check",
+    "diff",
+    "images build",
+    "images load",
+    "list",
+    "new",
+    "verify",
+}
