@@ -11,6 +11,7 @@ from pitchgauge.errors import ExtractorError, InputError, MachineryError, Pitchg
 from pitchgauge.version import __version__
 
 if TYPE_CHECKING:
+    from pitchgauge.measurements.compare.in_memory import Response, measure
     from pitchgauge.measurements.compare.run import compare
     from pitchgauge.measurements.compare.single_signal import analyze, write_signal
     from pitchgauge.measurements.score.run import score
@@ -22,18 +23,20 @@ if TYPE_CHECKING:
     from pitchgauge.tracks.track import Track
 
 __all__ = [
-    "ExtractorError", "InputError", "MachineryError", "PitchgaugeError", "Track", "TrackOptions",
-    "__version__", "analyze", "check", "compare", "extract", "read_track", "score", "write_report",
+    "ExtractorError", "InputError", "MachineryError", "PitchgaugeError", "Response", "Track", "TrackOptions",
+    "__version__", "analyze", "check", "compare", "extract", "measure", "read_track", "score", "write_report",
     "write_signal",
 ]  # fmt: skip
 
 _MODULES = {
+    "Response": "measurements.compare.in_memory",
     "Track": "tracks.track",
     "TrackOptions": "tracks.options",
     "analyze": "measurements.compare.single_signal",
     "check": "tools.check",
     "compare": "measurements.compare.run",
     "extract": "tools.extract",
+    "measure": "measurements.compare.in_memory",
     "read_track": "tracks.reader",
     "score": "measurements.score.run",
     "write_report": "registry",
@@ -45,3 +48,8 @@ def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module 'pitchgauge' has no attribute {name!r}")
     return getattr(import_module(f"pitchgauge.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    """So that a notebook completes the names that are not loaded yet."""
+    return list(__all__)

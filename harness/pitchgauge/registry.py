@@ -26,5 +26,29 @@ def kind_of(folder: Path) -> MeasurementKind:
 def write_report(
     folder: str | Path, *, movie: bool = True, movie_axis: str | None = None, overwrite: bool = False
 ) -> Path:
-    """Draw the page of a results folder again, from that folder alone."""
+    """Draw the page of any results folder again, from that folder alone.
+
+    Parameters
+    ----------
+    folder : str or Path
+        A results folder of any measurement. The page and its figures are written into it.
+    movie : bool
+        Whether to make a comparison's movies. Without them, those of an earlier report are removed.
+    movie_axis : str, optional
+        What changes from frame to frame: "f0_hz", or a condition that varies. The default is the suite's.
+    overwrite : bool
+        Whether to replace files of yours that have the names of the page or its figures.
+
+    Returns
+    -------
+    Path
+        The page, index.html.
+
+    Examples
+    --------
+    >>> import pitchgauge
+    >>> folder = pitchgauge.compare(extractors="praat", f0_hz=[240], movie=False, out="study")
+    >>> pitchgauge.write_report(folder, movie=False).as_posix()
+    'study/index.html'
+    """
     return kind_of(Path(folder)).redraw(Path(folder), Redraw(movie, movie_axis, overwrite))

@@ -45,10 +45,68 @@ def compare(
     scheduler: str | None = None,
     resume: bool = False,
 ) -> Path:
-    """Measure extractors on a suite, and return the results folder. The options are those of the command.
+    """Measure how extractors follow modulation of f0 on a suite of synthetic vowels, and draw the report.
 
-    With a `grid` of values for some settings, each extractor runs with every combination of them. An
-    extractor that fails raises nothing: its rows in results.csv say what happened.
+    An extractor that fails raises nothing: its rows in results.csv say what happened.
+
+    Parameters
+    ----------
+    suite : str or Path
+        A bundled suite's name, or a TOML file (docs/suites.md).
+    extractors : str or list of str, optional
+        Bundled names or extractors' folders, each with any settings, as in "praat:floor_hz=100". The default
+        is the suite's list, or none if `images`, `commands` or `tracks` is given.
+    grid : dict, optional
+        Values to try for some settings. Each extractor runs with every combination, as in `pitchgauge tune`.
+    images : dict, optional
+        The tag of a Docker image that keeps the contract, by the name that it is to have in the results.
+    commands : dict, optional
+        A command line that holds {wav} and {csv}, by name.
+    tracks : dict, optional
+        A folder of tracks of the WAVs that `pitchgauge export` wrote, by name.
+    track_options : TrackOptions, optional
+        How to read those tracks, if their files do not explain themselves.
+    f0_hz : list of float, optional
+        The vowels' mean f0 in Hz, from 30 to 2000, in place of the suite's.
+    method : str, optional
+        "default" or "published", in place of the suite's.
+    seed : int, optional
+        Chooses the random modulations, in place of the suite's seed.
+    draws : int, optional
+        How many random modulations to measure with. Two or more give 95 % intervals.
+    out : str or Path, optional
+        The results folder. The default is reports/SUITE, or reports/SUITE-2 and so on if that is taken.
+    overwrite : bool
+        Whether to replace other results, or files of yours, that are in the way.
+    movie : bool
+        Whether to make the movies.
+    movie_axis : str, optional
+        What changes from frame to frame of a movie: "f0_hz", or a condition that varies in the suite.
+    runner : str
+        "docker", "venv", or "auto", which takes Docker when it can.
+    jobs : int, optional
+        How many extractors run at once. The default is one for each core.
+    timeout : float, optional
+        The seconds that an extractor may take for one file. The default is 300.
+    memory_gb : float, optional
+        The memory that one extractor may take, in GB. The default is its manifest's, or 4.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers then run the extractors.
+    resume : bool
+        Whether to keep the tracks that `commands` made in their last run.
+
+    Returns
+    -------
+    Path
+        The results folder, with index.html and the tables that docs/results.md describes.
+
+    Examples
+    --------
+    >>> import pandas as pd, pitchgauge
+    >>> folder = pitchgauge.compare("quick", extractors=["praat"], f0_hz=[240], movie=False)
+    >>> summary = pd.read_csv(folder / "summary.csv", index_col="extractor")
+    >>> round(summary.loc["praat", "bandwidth_hz"])
+    15
     """
     options = RunOptions(runner, jobs, timeout, memory_gb, scheduler=scheduler, resume=resume)
     request = load_suite(suite, f0_hz=f0_hz, method=method, seed=seed, draws=draws, movie_axis=movie_axis)

@@ -35,7 +35,32 @@ class _RecipeFile(Frozen):
 def write_signal(
     path: str | Path, *, f0_hz: float, method: Method = "default", seed: int = 0, overwrite: bool = False
 ) -> Path:
-    """Write a 24-bit test WAV and, beside it, NAME.json (its recipe) and NAME.truth.csv (its true f0)."""
+    """Write one test vowel, to be tracked by a program outside pitchgauge and then given to `analyze`.
+
+    Parameters
+    ----------
+    path : str or Path
+        The 24-bit WAV file. NAME.json (its recipe) and NAME.truth.csv (its true f0) are written beside it.
+    f0_hz : float
+        The vowel's mean f0 in Hz, from 30 to 2000.
+    method : str
+        "default" for 11.4 s, or "published" for the papers' 20 s.
+    seed : int
+        Chooses the random modulation.
+    overwrite : bool
+        Whether to replace files of those names that are not an earlier test signal's.
+
+    Returns
+    -------
+    Path
+        The WAV file.
+
+    Examples
+    --------
+    >>> import pitchgauge
+    >>> pitchgauge.write_signal("vowel.wav", f0_hz=120).with_suffix(".json").exists()
+    True
+    """
     wav = signal_path(path)
     recipe = validated(Recipe, {"f0_hz": f0_hz, "method": method, "seed": seed})
     files = signal_files(wav.name, recipe, load_materials()) | {wav.stem + _TRUTH: _truth(recipe)}
@@ -84,7 +109,30 @@ def _same_track(path: Path, content: bytes) -> bool:
 
 
 def analyze(signal: str | Path, track: str | Path, options: TrackOptions | None = None) -> Row:
-    """The result columns for a track of a WAV that `write_signal` or `export` wrote. Empty ones are None."""
+    """Measure one track, made by any program, of one test vowel.
+
+    Parameters
+    ----------
+    signal : str or Path
+        A WAV that `write_signal` or `pitchgauge export` wrote. Its recipe must lie beside it.
+    track : str or Path
+        The track of that WAV, in any format that `read_track` reads. A track of another signal is refused.
+    options : TrackOptions, optional
+        How to read the track, if its file does not explain itself.
+
+    Returns
+    -------
+    dict
+        The columns of results.csv (docs/results.md), such as `bandwidth_hz`. Empty ones are None.
+
+    Examples
+    --------
+    >>> import pitchgauge
+    >>> wav = pitchgauge.write_signal("vowel.wav", f0_hz=120)
+    >>> row = pitchgauge.analyze(wav, "vowel.truth.csv")
+    >>> row["status"], row["snr_db"] > 60
+    ('ok', True)
+    """
     wav, track = Path(signal), Path(track)
     if not wav.name or not wav.with_suffix(".json").is_file():
         raise InputError(

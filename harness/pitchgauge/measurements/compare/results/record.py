@@ -1,7 +1,7 @@
 """What is kept of one measurement."""
 
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -11,11 +11,13 @@ from pitchgauge.capricep.measurement import Measurement, measure
 from pitchgauge.capricep.modulation import PERIOD, RATE, Modulation, draw_modulation
 from pitchgauge.capricep.response import FREQUENCY_HZ, impulse_response
 from pitchgauge.errors import InputError
-from pitchgauge.files.tables import Row
 from pitchgauge.measurements.compare.mismatch import mismatch
 from pitchgauge.measurements.compare.results.indices import OF_A_SIGNAL
 from pitchgauge.suite.recipe import AXES, Recipe
 from pitchgauge.tracks.track import Track
+
+if TYPE_CHECKING:  # pandas is slow to load, and `measure` has no need of it
+    from pitchgauge.files.tables import Row
 
 Status = Literal["ok", "unmeasurable", "failed", "timeout"]
 
@@ -34,7 +36,7 @@ _PULSE_TIMES_S = np.arange(-150, 151) / 1000
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    row: Row
+    row: "Row"
     curves: Floats | None = None  # shaped (CURVES, CURVE_HZ)
     traces: dict[str, Floats] | None = None  # each shaped (2, points): times in seconds, and values
 
@@ -76,7 +78,7 @@ def measured_record(
     return Record(row, curves, _traces(track, measurement, modulation, recipe) if with_traces else None)
 
 
-def _row(extractor: str, recipe: Recipe, **values: Any) -> Row:
+def _row(extractor: str, recipe: Recipe, **values: Any) -> "Row":
     return dict.fromkeys(COLUMNS) | {"extractor": extractor} | recipe.columns() | values
 
 
