@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
-from pitchgauge.measurements.compare.results.bounds import INFORMED, TRUTH
+from pitchgauge.measurements.compare.results.bounds import INFORMED_TITLE, TRUTH
 from pitchgauge.measurements.compare.results.record import CURVE_HZ
 from pitchgauge.pages.page import format_number
 from pitchgauge.pages.style import BLUE, GREEN, INK, MUTED, PINK, RED
@@ -33,7 +33,7 @@ MARK_LINES: dict[str, dict[str, Any]] = {
 BOUND_LINES: dict[str, dict[str, Any]] = {  # in the order of ComparedExtractor.bounds
     TRUTH: {"color": "#c3cad4", "linewidth": 1.0},
     "true f0 at its frame step": {"color": "#8a94a3", "linewidth": 0.9, "dashes": (4, 2)},
-    INFORMED: {"color": PINK, "linewidth": 0.9, "dashes": (4, 2)},
+    INFORMED_TITLE: {"color": PINK, "linewidth": 0.9, "dashes": (4, 2)},
 }
 STATUS_WORDS = {"unmeasurable": "unmeasurable", "failed": "failed", "timeout": "timed out"}
 

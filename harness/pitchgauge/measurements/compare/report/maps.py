@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from pitchgauge.arrays import Floats
+from pitchgauge.measurements.compare.report.map_yardsticks import draw_yardsticks, is_near, yardsticks
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
-from pitchgauge.measurements.compare.results.bounds import INFORMED, TRUTH
 from pitchgauge.measurements.compare.results.indices import GAIN_VARIATIONS
 from pitchgauge.pages.labels import Label, label_points
 from pitchgauge.pages.style import (
@@ -22,7 +21,6 @@ from pitchgauge.pages.style import (
     GREEN,
     INK,
     MUTED,
-    PINK,
     RED,
     legend_above,
     plain_log_ticks,
@@ -33,21 +31,10 @@ from pitchgauge.pages.text import label_text
 _SIZE_IN = np.array([6.0, 3.62])
 _GROWTH = 1.15  # of a map whose labels do not fit
 _ROOMY_FOR = 20  # extractors; with more the map grows, or a label strays to its neighbour's point
-_BOUND_COLOUR = "#7d8796"
 _STANDINGS = {"original": (BLUE, "o"), "port": (GREEN, "s"), "reimplementation": (RED, "^")}
-# A bound further than this from all extractors goes to the edge, or it would squash them.
-_BOUND_REACH_RATIO, _BOUND_REACH_DB = 1.8, 15
-_INSIDE, _EDGE_SPACING = (0.015, 0.975), 0.055  # shares of the axes
 _LEAST_VARIATION = 1e-5  # the summary's last decimal; a log axis has no 0
 
 Legend = dict[str, Artist]
-
-
-@dataclass(frozen=True)
-class _Bound:
-    name: str
-    bandwidth_hz: float
-    snr_db: float
 
 
 def bandwidth_map(study: Study) -> Figure:
@@ -81,8 +68,8 @@ def _with_labels(study: Study, draw: Callable[[Axes, Study, Legend], list[Label]
 def _draw_bandwidth_map(axes: Axes, study: Study, legend: Legend) -> list[Label]:
     placed = [each for each in study.extractors if np.isfinite(each.summary["bandwidth_hz"])]
     points = [(each.summary["bandwidth_hz"], each.summary["snr_db"]) for each in placed]
-    bounds = _bounds(study, placed)
-    near = [(each.bandwidth_hz, each.snr_db) for each in bounds if _is_near(each, points)]
+    bounds = yardsticks(study, placed)
+    near = [(each.bandwidth_hz, each.snr_db) for each in bounds if is_near(each, points)]
     bandwidths_hz, snrs_db = np.array(points + near or [(20, 30)]).T
     axes.set(xscale="log", xlim=_log_limits(bandwidths_hz, 2), ylim=_limits(snrs_db, 16))
     axes.set(
@@ -95,7 +82,7 @@ def _draw_bandwidth_map(axes: Axes, study: Study, legend: Legend) -> list[Label]
     if front:
         (legend["front"],) = axes.plot(*np.array(sorted(front)).T, color=BLUE, alpha=0.3, linewidth=3)
     labels = [_draw_point(axes, each, ("bandwidth_hz", "snr_db"), study, legend) for each in placed]
-    return labels + _draw_bounds(axes, bounds, legend)
+    return labels + draw_yardsticks(axes, bounds, legend)
 
 
 def _draw_variation_map(axes: Axes, study: Study, legend: Legend) -> list[Label]:
@@ -149,59 +136,6 @@ def _draw_point(
     label = "" if study.lock.tuned_settings else label_text(extractor.locked.description.label, 24)
     text = f"{extractor.short_name} ({label})" if label else extractor.short_name
     return Label(text, x, y, gid=f"label-{indices[0]}-{extractor.slug}")
-
-
-def _bounds(study: Study, placed: list[ComparedExtractor]) -> list[_Bound]:
-    if study.results.bounds.empty:
-        return []
-    table = study.results.bounds_by_condition
-    wanted = {name for each in placed for name in each.bounds}
-    table = table[(table["condition"] == 0) & table["extractor"].isin(wanted) & table["snr_db"].notna()]
-    rows = table.sort_values("bandwidth_hz")[["extractor", "bandwidth_hz", "snr_db"]]
-    return [_Bound(*row) for row in rows.to_numpy().tolist()]
-
-
-def _is_near(bound: _Bound, points: list[tuple[float, float]]) -> bool:
-    (least_hz, least_db), (most_hz, most_db) = np.min(points, axis=0), np.max(points, axis=0)
-    return bool(
-        least_hz / _BOUND_REACH_RATIO <= bound.bandwidth_hz <= most_hz * _BOUND_REACH_RATIO
-        and least_db - _BOUND_REACH_DB <= bound.snr_db <= most_db + _BOUND_REACH_DB
-    )
-
-
-def _draw_bounds(axes: Axes, bounds: list[_Bound], legend: Legend) -> list[Label]:
-    """One that is off the map becomes an arrowhead at the edge, labelled with its figures."""
-    steps = [each for each in bounds if each.name not in (TRUTH, INFORMED)]
-    style: dict[str, Any] = {"markersize": 4, "markerfacecolor": "white", "markeredgewidth": 0.8}
-    if steps:
-        dashed: dict[str, Any] = {"color": _BOUND_COLOUR, "linewidth": 0.7, "dashes": (4, 3)}
-        axes.plot(
-            [each.bandwidth_hz for each in steps], [each.snr_db for each in steps], **dashed, zorder=1.8
-        )
-        legend["true f0 at a frame step"] = Line2D([], [], marker="D", **dashed, **style)
-    to_unit = axes.transData + axes.transAxes.inverted()
-    positions = {each: to_unit.transform((each.bandwidth_hz, each.snr_db)) for each in bounds}
-    # Of the steps that are too good for the map, the coarsest says all.
-    left_out = [each for each in steps if positions[each].max() > _INSIDE[1]][1:]
-    labels: list[Label] = []
-    at_edge: list[Floats] = []
-    for bound in sorted((each for each in bounds if each not in left_out), key=lambda each: -each.snr_db):
-        shown = positions[bound].clip(*_INSIDE)
-        text, marker = bound.name.removeprefix(f"{TRUTH} every "), "D"
-        if (beyond := positions[bound] - shown).any():
-            text = f"{bound.name}: {bound.bandwidth_hz:.0f} Hz, {bound.snr_db:.0f} dB"
-            way = 0 if beyond[0] else 1
-            marker = ("<>", "v^")[way][int(beyond[way] > 0)]
-            slide = -np.sign(shown[1 - way] - 0.5) or 1
-            while any(np.abs(shown - other).max() < 0.9 * _EDGE_SPACING for other in at_edge):
-                shown[1 - way] += slide * _EDGE_SPACING
-            at_edge.append(shown)
-        x, y = to_unit.inverted().transform(shown)
-        colour = PINK if bound.name == INFORMED else _BOUND_COLOUR
-        gid = f"bound-{len(labels)}"
-        axes.plot(x, y, marker=marker, color=colour, zorder=3, gid=f"point-{gid}", **style)
-        labels.append(Label(text, x, y, colour if bound.name == INFORMED else MUTED, True, f"label-{gid}"))
-    return labels
 
 
 def _limits(values: Floats, least_span: float) -> tuple[float, float]:

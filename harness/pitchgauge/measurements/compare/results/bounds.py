@@ -7,7 +7,8 @@ from pitchgauge.measurements.compare.results.record import Record, measured_reco
 from pitchgauge.suite.recipe import Recipe
 
 TRUTH = "true f0"
-INFORMED = "told the pitch"
+INFORMED = "told the pitch"  # a stored key; pages say INFORMED_TITLE
+INFORMED_TITLE = "reference estimator"
 
 
 def frame_step_bound(frame_step_ms: float) -> str:
