@@ -28,8 +28,8 @@ def say(message: str) -> None:
     _errors.print(printable(message), soft_wrap=True)
 
 
-def figure(value: float) -> str:
-    return f"{value:z.1f}".replace("nan", "–")
+def figure(value: float, decimals: int = 1) -> str:
+    return f"{value:z.{decimals}f}".replace("nan", "–")
 
 
 def print_table(

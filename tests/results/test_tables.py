@@ -11,7 +11,7 @@ from pitchgauge.dispatch.lock_entries import lock_entry
 from pitchgauge.extractors.catalog import without_manifest
 from pitchgauge.files.outputs import Output, OutputFolder
 from pitchgauge.files.tables import read_table, write_table
-from pitchgauge.measurements.compare.results.folder import read_results, write_results
+from pitchgauge.measurements.compare.results.folder import read_results, tabulate, write_results
 from pitchgauge.measurements.compare.results.front import on_front
 from pitchgauge.measurements.compare.results.lock import Lock
 from pitchgauge.measurements.compare.results.record import failure_record, measured_record
@@ -70,3 +70,22 @@ def test_a_lock_keeps_no_folder_or_registry_of_a_stranger():
     assert lock_entry(image).reference == "lab/tracker:2"
     assert lock_entry(command).reference.startswith("octave --eval ")
     assert "/" not in lock_entry(command).reference
+
+
+def test_the_summary_has_the_gain_of_theory_at_6_and_10_hz_and_an_snr_in_one_band(tmp_path):
+    suite = Suite(name="common", f0_hz=(240,), draws=2)
+    random, records = np.random.default_rng(0), {}
+    for signal, recipe in enumerate(suite.recipes()):
+        cents = 20 * draw_modulation("default", 0, signal).samples
+        noisy = cents + random.normal(0, 30, len(cents))
+        for name, window_s in (("narrow", 0.06), ("wide", 0.01)):
+            records[name, signal] = measured_record(name, recipe, track_of(smoothed(noisy, window_s)))
+    extractors = [LockedExtractor(name=name, base_name=name, source="tracks") for name in ("narrow", "wide")]
+    lock = Lock(harness_version="0", suite=suite, runners=[], extractors=extractors, signal_hashes=[""] * 2)
+    narrow, wide = tabulate(lock, records, {}).summary.to_dict("records")
+    for rate_hz in (6, 10):
+        theory_db = 20 * np.log10(np.sinc(0.06 * rate_hz) / (1 - (0.06 * rate_hz) ** 2))
+        assert narrow[f"gain_{rate_hz}hz_db"] == pytest.approx(theory_db, abs=0.1)
+    # Both smooth the noise as they smooth the modulation, so in one band they are alike.
+    assert narrow["slow_snr_db"] == pytest.approx(wide["slow_snr_db"], abs=1)
+    assert narrow["snr_db"] > wide["snr_db"] + 3

@@ -1,4 +1,4 @@
-"""The six indices: four of one response, and two of the gains at all pitches."""
+"""The indices: those of one response, and two of the gains at all pitches."""
 
 from dataclasses import dataclass
 
@@ -8,6 +8,7 @@ from pitchgauge.arrays import Floats
 from pitchgauge.capricep.response import BIN_HZ, FREQUENCY_HZ, Response
 
 _FLOOR_POWER = 1e-30  # a perfect track has no distortion at all
+_AROUND_HZ = 2.5  # on each side
 _GAIN_BINS = np.flatnonzero((FREQUENCY_HZ > 1) & (FREQUENCY_HZ <= 10))
 
 
@@ -49,3 +50,20 @@ def gain_variation_over_pitch(gain_db: Floats, f0_hz: Floats) -> float:
         return float("nan")
     slopes = np.diff(gain_db[:, _GAIN_BINS].mean(axis=1)) / np.diff(12 * np.log2(f0_hz))
     return float(slopes.std(ddof=1))
+
+
+def gain_around(gain_db: Floats, centre_hz: float) -> float:
+    """dB, from a gain over the first of FREQUENCY_HZ. One bin of one draw is rough, so its neighbours count."""
+    offsets = (FREQUENCY_HZ[: len(gain_db)] - centre_hz) / _AROUND_HZ
+    return float(
+        np.average(gain_db, weights=np.where(np.abs(offsets) < 1, np.cos(np.pi / 2 * offsets) ** 2, 0))
+    )
+
+
+def snr_below(curves_db: Floats, highest_hz: float) -> float:
+    """dB, from the gain, the random and the non-linear curve: the SNR in a band that is the same for all."""
+    frequency_hz = FREQUENCY_HZ[: curves_db.shape[1]]
+    power, *disturbances = (10 ** (curves_db[:, (frequency_hz > 0) & (frequency_hz < highest_hz)] / 10)).mean(
+        axis=1
+    )
+    return float(10 * np.log10(power / sum(disturbances)))

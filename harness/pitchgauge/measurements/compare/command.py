@@ -78,14 +78,14 @@ def conclude(folder: Path, *, front: bool = False) -> None:
     shown = [index for index in SHOWN.values() if index.shown_in == "terminal"]
     summary = results.summary.sort_values("bandwidth_hz", ascending=False)
     rows = [
-        [row["extractor"], *(figure(row[index.column]) for index in shown), _measured(row)]
+        [row["extractor"], *(figure(row[index.column], index.decimals) for index in shown), _measured(row)]
         for _, row in summary.iterrows()
     ]
     header = ["extractor", *(f"{index.in_prose} {index.unit}" for index in shown), "measured"]
     if front:
         header.append("on the front")
         rows = [[*row, "yes" if best else "no"] for row, best in zip(rows, on_front(summary), strict=True)]
-    print_table(header, rows, numeric=range(1, 6))
+    print_table(header, rows, numeric=range(1, len(shown) + 2))
 
     failures = results.measurements[results.measurements["status"].isin(["failed", "timeout"])]
     for name, group in failures.groupby("extractor", sort=False):

@@ -14,7 +14,7 @@ from pitchgauge.errors import ExtractorError, InputError, unknown_name
 from pitchgauge.files.audio import decode_wav, wav_bytes
 from pitchgauge.files.validation import validated
 from pitchgauge.measurements.compare.reference_tracks import sampled_truth
-from pitchgauge.measurements.compare.results.indices import OF_A_SIGNAL
+from pitchgauge.measurements.compare.results.indices import OF_A_SIGNAL, OF_CURVES
 from pitchgauge.measurements.compare.results.record import CURVE_HZ, CURVES, measured_record
 from pitchgauge.signal.vowel import synthesize
 from pitchgauge.suite.materials import load_materials
@@ -38,6 +38,8 @@ class Response:
         the curves and all indices but `gross_error_pct` are NaN.
     bandwidth_hz, upper_limit_hz, total_distortion_db, snr_db, latency_ms, bias_cents, gross_error_pct : float
         The indices, as in the results.csv of a comparison. docs/method.md defines them.
+    slow_snr_db, gain_6hz_db, gain_10hz_db : float
+        The SNR below 15 Hz, and the gain around 6 and 10 Hz, in dB.
     modulation_hz : ndarray
         The rates of modulation at which the three curves are given, from 0 to 100 Hz.
     gain_db, random_db, nonlinear_db : ndarray
@@ -57,6 +59,9 @@ class Response:
     latency_ms: float
     bias_cents: float
     gross_error_pct: float
+    slow_snr_db: float
+    gain_6hz_db: float
+    gain_10hz_db: float
     modulation_hz: Floats = field(repr=False)
     gain_db: Floats = field(repr=False)
     random_db: Floats = field(repr=False)
@@ -162,6 +167,7 @@ def measure(
         record.row["status"],
         record.row["message"],
         **{name: float("nan" if record.row[name] is None else record.row[name]) for name in OF_A_SIGNAL},
+        **{name: round(of_curves(curves), 4) for name, of_curves in OF_CURVES.items()},
         modulation_hz=CURVE_HZ.copy(),
         gain_db=curves[0],
         random_db=curves[1],

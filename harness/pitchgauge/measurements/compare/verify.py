@@ -20,7 +20,7 @@ from pitchgauge.measurements.compare.results.folder import (
     read_results,
     tabulate,
 )
-from pitchgauge.measurements.compare.results.indices import INDICES
+from pitchgauge.measurements.compare.results.indices import INDICES, OF_CURVES
 from pitchgauge.measurements.compare.results.lock import Lock
 from pitchgauge.results.comparison import read_comparison
 from pitchgauge.results.differences import Difference, Verification
@@ -78,7 +78,7 @@ def _summary_differences(folder: Path, stored: Results) -> Iterator[Difference]:
     """summary.csv is what people quote, so it must follow from the rows."""
     due = stored.summary.set_index("extractor")
     written = read_comparison(folder).set_index("extractor").reindex(index=due.index, columns=due.columns)
-    for index in INDICES:
+    for index in (each for each in INDICES if stored.lock.format_version > 1 or each not in OF_CURVES):
         for name, before, after in zip(due.index, written[index], due[index], strict=True):
             if not np.isclose(before, after, atol=1e-4, equal_nan=True):
                 yield Difference(name, "summary.csv", index, before, after)

@@ -14,7 +14,7 @@ from pitchgauge.files.outputs import Output
 from pitchgauge.measurements.compare.report import conditions
 from pitchgauge.measurements.compare.report.conditions import Stop, is_number
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
-from pitchgauge.measurements.compare.results.indices import INDICES, OF_A_SIGNAL, SHOWN
+from pitchgauge.measurements.compare.results.indices import INDICES, SHOWN
 from pitchgauge.pages.style import MARKERS, PALETTE, SavedFigure, legend_above, plain_log_ticks, save_figure
 from pitchgauge.pages.text import label_text, slug
 from pitchgauge.results.intervals import estimate
@@ -73,9 +73,14 @@ def values_along(study: Study, extractor: ComparedExtractor, index: str, stops: 
         return rows.loc[
             [stop.condition for stop in stops], [index, f"{index}_low", f"{index}_high"]
         ].to_numpy()
-    if index not in OF_A_SIGNAL:  # one pitch has no gain variation of its own
+    if INDICES[index].over_pitches:
         return np.full((len(stops), 3), np.nan)
-    draws = extractor.rows[index].to_numpy().reshape(study.suite.draws, -1, len(stops))[:, 0]
+    if of_curves := INDICES[index].of_curves:
+        curves = (study.results.curves.get((extractor.name, signal)) for signal in extractor.rows.index)
+        by_signal = np.array([np.nan if each is None else of_curves(each) for each in curves])
+    else:
+        by_signal = extractor.rows[index].to_numpy()
+    draws = by_signal.reshape(study.suite.draws, -1, len(stops))[:, 0]
     values = np.array([estimate(each, geometric=INDICES[index].geometric) for each in draws.T])
     return values.clip(0, 100) if index == "gross_error_pct" else values
 

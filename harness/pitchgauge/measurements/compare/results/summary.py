@@ -12,7 +12,13 @@ import pandas as pd
 from pitchgauge.arrays import Floats
 from pitchgauge.capricep.indices import gain_variation_over_modulation, gain_variation_over_pitch
 from pitchgauge.files.tables import Row
-from pitchgauge.measurements.compare.results.indices import GAIN_VARIATIONS, INDICES, OF_A_SIGNAL, RANKED
+from pitchgauge.measurements.compare.results.indices import (
+    GAIN_VARIATIONS,
+    INDICES,
+    OF_A_SIGNAL,
+    OF_CURVES,
+    RANKED,
+)
 from pitchgauge.results.intervals import estimate, significantly_different
 from pitchgauge.suite.suite import Suite
 
@@ -39,10 +45,12 @@ def summarise(measurements: pd.DataFrame, curves: Curves, suite: Suite) -> pd.Da
                 if index == "gross_error_pct":
                     low, high = np.clip([low, high], 0, 100)
                 row |= {index: value, f"{index}_low": low, f"{index}_high": high}
+            # Indices that came after the first release go last, so that no column has moved.
+            later = {key: row.pop(key) for key in list(row) if key.startswith(tuple(OF_CURVES))}
             row |= {column: tied.get(name, "") for column, tied in ties.items()}
             row |= {status: int((group["status"] == status).sum()) for status in STATUSES}
             row |= {"cpu_s": group["cpu_s"].mean(), "frame_step_ms": _median(group["frame_step_ms"])}
-            rows.append(row | {"condition": number} | condition.model_dump())
+            rows.append(row | {"condition": number} | condition.model_dump() | later)
     return pd.DataFrame(rows).round(5)
 
 
@@ -59,7 +67,10 @@ def _by_draw(group: pd.DataFrame, curves: Curves, draws: int) -> dict[str, Float
         for index in OF_A_SIGNAL:
             values[index][draw] = estimate(columns[index][drawn], geometric=INDICES[index].geometric).value
         if (ok := drawn & (columns["status"] == "ok")).any():
-            gain_db = np.array([curves[extractor, signal][0] for signal in columns["signal"][ok]])
+            measured = [curves[extractor, signal] for signal in columns["signal"][ok]]
+            for index, of_curves in OF_CURVES.items():
+                values[index][draw] = np.mean([of_curves(each) for each in measured])
+            gain_db = np.array([each[0] for each in measured])
             values[GAIN_VARIATIONS[0]][draw] = gain_variation_over_modulation(gain_db)
             values[GAIN_VARIATIONS[1]][draw] = gain_variation_over_pitch(gain_db, columns["f0_hz"][ok])
     return values
