@@ -1,4 +1,4 @@
-"""Where the bundled images and suites are, and where the cache is."""
+"""Where the bundled images, suites and published results are, and where the cache is."""
 
 import os
 from pathlib import Path
@@ -11,6 +11,7 @@ _BUNDLED = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE
 
 IMAGES = _BUNDLED / "images"
 SIGNALS = _BUNDLED / "signals"
+PUBLISHED = _BUNDLED / "reports"
 VOWEL_TABLE = SIGNALS / "tables" / "vowels.toml"
 
 

@@ -61,8 +61,13 @@ def test_the_wheel_works_away_from_the_checkout(engine, tmp_path):
     # -S leaves out the editable install, so only the wheel's files and the libraries can be found.
     path = os.pathsep.join([str(tmp_path / "site"), sysconfig.get_path("purelib")])
     for words in (
-        ["-m", "pitchgauge", "compare", "--extractors", "praat", "--f0", "240", "--no-movie"],
         ["-m", "pitchgauge", "new", "mine"],
+        ["-m", "pitchgauge", "export", "--f0", "240", "--out", "wavs"],
+        [
+            "-c",
+            "from pitchgauge.measurements.compare.beside import Earlier; Earlier.find('published-standard')",
+        ],
+        ["-m", "pitchgauge", "compare", "--extractors", "praat", "--f0", "240", "--no-movie"],
         ["-c", "import gauge_f0"],
     ):
         subprocess.run(

@@ -88,4 +88,5 @@ def test_the_summary_has_the_gain_of_theory_at_6_and_10_hz_and_an_snr_in_one_ban
         assert narrow[f"gain_{rate_hz}hz_db"] == pytest.approx(theory_db, abs=0.1)
     # Both smooth the noise as they smooth the modulation, so in one band they are alike.
     assert narrow["slow_snr_db"] == pytest.approx(wide["slow_snr_db"], abs=1)
-    assert narrow["snr_db"] > wide["snr_db"] + 3
+    # The modulation is weaker at higher rates, which count in the wider one's own SNR only.
+    assert wide["snr_db"] < wide["slow_snr_db"] - 1

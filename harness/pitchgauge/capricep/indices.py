@@ -53,7 +53,7 @@ def gain_variation_over_pitch(gain_db: Floats, f0_hz: Floats) -> float:
 
 
 def gain_around(gain_db: Floats, centre_hz: float) -> float:
-    """dB, from a gain over the first of FREQUENCY_HZ. One bin of one draw is rough, so its neighbours count."""
+    """dB, from a gain over the first of FREQUENCY_HZ. One bin is rough, so its neighbours count too."""
     offsets = (FREQUENCY_HZ[: len(gain_db)] - centre_hz) / _AROUND_HZ
     return float(
         np.average(gain_db, weights=np.where(np.abs(offsets) < 1, np.cos(np.pi / 2 * offsets) ** 2, 0))

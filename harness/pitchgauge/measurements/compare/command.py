@@ -30,6 +30,17 @@ def compare(
         list[str] | None,
         Option(metavar="NAME=FOLDER", help="Tracks of the WAVs that `export` wrote. Repeatable."),
     ] = None,
+    beside: Annotated[
+        str | None,
+        Option(
+            metavar="RESULTS",
+            help="A results folder, or a name such as published-paper. Only the extractors that you give are "
+            "run, on its signals, and the new folder holds its rows too.",
+        ),
+    ] = None,
+    replace: Annotated[
+        bool, Option("--replace", help="With --beside: a newcomer takes the place of the rows of its name.")
+    ] = False,
     f0: options.Pitches = None,
     method: options.Method = None,
     seed: options.Seed = None,
@@ -63,7 +74,7 @@ def compare(
         track_options=TrackOptions(time_column, f0_column, time_unit, frame_step, first_time),
         f0_hz=options.pitches(f0), method=method, seed=seed, draws=draws, out=out, overwrite=overwrite,
         movie=not no_movie, movie_axis=movie_axis, runner=runner, jobs=jobs, timeout=timeout,
-        memory_gb=memory_gb, scheduler=scheduler, resume=resume,
+        memory_gb=memory_gb, scheduler=scheduler, resume=resume, beside=beside, replace=replace,
     )  # fmt: skip
     conclude(folder)
 
@@ -75,10 +86,15 @@ def conclude(folder: Path, *, front: bool = False) -> None:
     from pitchgauge.measurements.compare.results.indices import SHOWN
 
     results = read_results(folder)
+    newcomers = results.lock.newcomers
     shown = [index for index in SHOWN.values() if index.shown_in == "terminal"]
     summary = results.summary.sort_values("bandwidth_hz", ascending=False)
     rows = [
-        [row["extractor"], *(figure(row[index.column], index.decimals) for index in shown), _measured(row)]
+        [
+            row["extractor"] + " (new)" * (row["extractor"] in newcomers),
+            *(figure(row[index.column], index.decimals) for index in shown),
+            _measured(row),
+        ]
         for _, row in summary.iterrows()
     ]
     header = ["extractor", *(f"{index.in_prose} {index.unit}" for index in shown), "measured"]
@@ -88,6 +104,8 @@ def conclude(folder: Path, *, front: bool = False) -> None:
     print_table(header, rows, numeric=range(1, len(shown) + 2))
 
     failures = results.measurements[results.measurements["status"].isin(["failed", "timeout"])]
+    if newcomers:
+        failures = failures[failures["extractor"].isin(newcomers)]
     for name, group in failures.groupby("extractor", sort=False):
         first = group.iloc[0]
         say(

@@ -4,17 +4,20 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
+from pitchgauge.dispatch.lock_entries import lock_entry
 from pitchgauge.dispatch.options import RunnerChoice, RunOptions
 from pitchgauge.errors import InputError
 from pitchgauge.extractors.catalog import bundled_extractors, select, split_specs, without_manifest
 from pitchgauge.extractors.extractor import Extractor, as_text
 from pitchgauge.extractors.manifest import Setting
+from pitchgauge.measurements.compare.beside import Earlier
 from pitchgauge.measurements.compare.destination import claim_folder
 from pitchgauge.measurements.compare.measuring import all_bounds, measure_suite
 from pitchgauge.measurements.compare.report.page import draw_report
 from pitchgauge.measurements.compare.results.folder import read_results, write_results
-from pitchgauge.suite.reader import SuiteRequest, load_suite
+from pitchgauge.suite.reader import SuiteRequest, check_movie_axis, load_suite
 from pitchgauge.suite.recipe import Method
 from pitchgauge.suite.suite import refuse_too_many
 from pitchgauge.terminal import say
@@ -44,6 +47,8 @@ def compare(
     memory_gb: float | None = None,
     scheduler: str | None = None,
     resume: bool = False,
+    beside: str | Path | None = None,
+    replace: bool = False,
 ) -> Path:
     """Measure how extractors follow modulation of f0 on a suite of synthetic vowels, and draw the report.
 
@@ -94,6 +99,11 @@ def compare(
         The address of a Dask scheduler, whose workers then run the extractors.
     resume : bool
         Whether to keep the tracks that `commands` made in their last run.
+    beside : str or Path, optional
+        An earlier results folder, or the name of published results, such as "published-paper". Its signals
+        take the place of the suite's, only the given extractors run, and the new folder holds both.
+    replace : bool
+        With `beside`: whether a newcomer takes the place of the earlier rows of its name.
 
     Returns
     -------
@@ -109,15 +119,34 @@ def compare(
     15
     """
     options = RunOptions(runner, jobs, timeout, memory_gb, scheduler=scheduler, resume=resume)
-    request = load_suite(suite, f0_hz=f0_hz, method=method, seed=seed, draws=draws, movie_axis=movie_axis)
+    signals: dict[str, Any] = {"f0_hz": f0_hz, "method": method, "seed": seed, "draws": draws}
+    if beside is not None and (suite != "quick" or any(value is not None for value in signals.values())):
+        raise InputError(
+            "--beside uses the signals of those results, so give no suite, --f0, --method, --seed or --draws"
+        )
+    if replace and beside is None:
+        raise InputError("--replace goes with --beside; to replace the results in a folder, give --overwrite")
+    earlier = None if beside is None else Earlier.find(beside)
+    request = earlier.request if earlier else load_suite(suite, movie_axis=movie_axis, **signals)
     chosen = _choose(request, extractors, without_manifest(images, commands, tracks), grid or {})
-    output = claim_folder(out, request, chosen, movie=movie, overwrite=overwrite)
+    entries = [lock_entry(each) for each in chosen]
+    if earlier:
+        check_movie_axis(request.suite, movie_axis or request.suite.movie_axis)
+        earlier.refuse_as_output(out)
+        entries = [*earlier.kept([each.name for each in chosen], replace=replace), *entries]
+    output = claim_folder(
+        out, request, entries, movie=movie, overwrite=overwrite, beside=earlier.folder if earlier else None
+    )
+
     measured = measure_suite(request.suite, request.files, chosen, options, track_options=track_options)
-    lock = measured.lock.model_copy(update={"tuned_settings": list(grid or {})})
+    lock = measured.lock.model_copy(update={"tuned_settings": list(grid or {}), "preset": request.preset})
+    records, bounds = measured.records, all_bounds(measured)
+    if earlier:
+        lock, records, bounds = earlier.joined(lock, records, bounds)
     with output:
-        write_results(output, lock, measured.records, all_bounds(measured), request.files)
+        write_results(output, lock, records, bounds, request.files)
         say("Drawing the report")
-        draw_report(output, read_results(output.path), movie=movie)
+        draw_report(output, read_results(output.path), movie=movie, movie_axis=movie_axis)
     return output.path
 
 
@@ -130,7 +159,8 @@ def _choose(
     if extractors is not None:
         specs, folder = split_specs(extractors), Path()
     else:
-        specs, folder = [] if others else request.extractors or list(bundled_extractors()), request.folder
+        listed = list(bundled_extractors()) if request.extractors is None else request.extractors
+        specs, folder = [] if others else listed, request.folder
     refuse_too_many(request.suite.signal_count * len(specs) * math.prod(map(len, grid.values())))
     if empty := [key for key, values in grid.items() if not values]:
         raise InputError(f"the grid has no value for {empty[0]}")

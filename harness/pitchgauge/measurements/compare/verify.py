@@ -1,6 +1,5 @@
 """Measures a results folder again and compares."""
 
-import hashlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -15,9 +14,9 @@ from pitchgauge.measurements.compare.results.differences import (
     shared_signals,
 )
 from pitchgauge.measurements.compare.results.folder import (
-    INPUTS,
     Results,
     read_results,
+    stored_inputs,
     tabulate,
 )
 from pitchgauge.measurements.compare.results.indices import INDICES, OF_CURVES
@@ -36,7 +35,7 @@ def verify(folder: Path, rerun: Rerun) -> Verification:
     suite = lock.suite.model_copy(update={"f0_hz": _pitches(lock, rerun.f0_hz)})
     found = find_again(lock.extractors, rerun)
 
-    measured = measure_suite(suite, _inputs(folder, lock), found.today, rerun.options)
+    measured = measure_suite(suite, stored_inputs(folder, lock), found.today, rerun.options)
     again = tabulate(measured.lock, measured.records, {})
     differences = list(_summary_differences(folder, stored))
     for each in found.stored:
@@ -56,15 +55,6 @@ def _pitches(lock: Lock, f0_hz: Sequence[float] | None) -> tuple[float, ...]:
             raise InputError(f"these results have no pitch {wanted:g} Hz; the nearest is {nearest:g}")
         pitches.add(nearest)
     return tuple(sorted(pitches))
-
-
-def _inputs(folder: Path, lock: Lock) -> dict[str, Path]:
-    names = {name for condition in lock.suite.conditions for name in condition.files}
-    paths = {name: folder / INPUTS / Path(name).name for name in names}
-    for name, path in paths.items():
-        if not path.is_file() or hashlib.sha256(path.read_bytes()).hexdigest() != lock.files.get(name):
-            raise InputError(f"{path} is missing, or is not the file that the lock describes")
-    return paths
 
 
 def _signal_differences(stored: Results, again: Results) -> Iterator[Difference]:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from pitchgauge.measurements.compare.report import curves
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.pages.movies import Image
-from pitchgauge.pages.style import MUTED
+from pitchgauge.pages.style import INK, MUTED, RED
 from pitchgauge.pages.text import label_text
 
 _DPI = 128  # a power of two, so that sizes in inches are exact
@@ -42,7 +42,9 @@ class Frames:
             size = (cell_width - _GAP_PX[0]) / width, (cell_height - _GAP_PX[1]) / height
             axes = figure.add_axes((x / width, y / height, *size))
             self._panels.append(curves.CurvePanel(axes, study, extractor, detailed=False))
-            axes.set_title(label_text(extractor.name, cell_width // 11), weight="bold", pad=3)
+            mark = " (new)" if extractor.is_new else ""
+            title = label_text(extractor.name, cell_width // 11 - len(mark)) + mark
+            axes.set_title(title, weight="bold", pad=3, color=RED if extractor.is_new else INK)
             axes.tick_params(labelleft=column == 0, labelbottom=number + columns >= len(extractors))
             axes.set_ylabel(curves.LEVEL_LABEL if column == 0 else "", labelpad=0)
         figure.text((left + width) / 2 / width, 10 / height, curves.FREQUENCY_LABEL, ha="center")

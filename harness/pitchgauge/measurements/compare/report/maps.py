@@ -133,8 +133,17 @@ def _draw_point(
     face = "white" if extractor.partly_measured else colour
     axes.plot(x, y, **style, markerfacecolor=face, zorder=4, gid=f"point-{indices[0]}-{extractor.slug}")
     legend.setdefault(kind, Line2D([], [], **style))
+    if extractor.is_new:
+        ring: dict[str, Any] = {
+            "marker": "o",
+            "markersize": 10,
+            "color": INK,
+            "fillstyle": "none",
+            "linestyle": "",
+        }
+        (legend["new"],) = axes.plot(x, y, **ring, markeredgewidth=0.8, zorder=4)
     label = "" if study.lock.tuned_settings else label_text(extractor.locked.description.label, 24)
-    text = f"{extractor.short_name} ({label})" if label else extractor.short_name
+    text = f"{extractor.short_name} ({label})".replace(") (", "; ") if label else extractor.short_name
     return Label(text, x, y, gid=f"label-{indices[0]}-{extractor.slug}")
 
 

@@ -25,6 +25,7 @@ class ComparedExtractor:
     rows: pd.DataFrame  # its measurements, indexed by signal number
     short_name: str  # for a figure that shows several
     on_front: bool
+    is_new: bool  # measured beside earlier results
 
     @property
     def name(self) -> str:
@@ -59,6 +60,8 @@ class Study:
         self.suite = results.lock.suite
         self.featured_pitch = self.suite.f0_hz.index(self.suite.featured_hz)
 
+        self.beside = ", ".join(origin.folder for origin in self.lock.origins if origin.folder)
+
         summary = results.summary.sort_values("bandwidth_hz", ascending=False, kind="stable")
         front = set(summary["extractor"][on_front(summary)]) if self.lock.tuned_settings else set()
         locked = {each.name: each for each in self.lock.extractors}
@@ -70,6 +73,7 @@ class Study:
                 rows[name],
                 self._short_name(locked[name]),
                 name in front,
+                name in self.lock.newcomers,
             )
             for name, row in zip(summary["extractor"], summary.to_dict("records"), strict=True)
         ]
@@ -94,4 +98,5 @@ class Study:
         tuned = [key for key in self.lock.tuned_settings if key in extractor.settings]
         # All of a grid share the name and the keys, which its caption gives.
         values = ", ".join(f"{extractor.settings[key]}".removesuffix(".0") for key in tuned)
-        return label_text(f"{tuned[0]}={values}" if len(tuned) == 1 else values or extractor.name)
+        name = label_text(f"{tuned[0]}={values}" if len(tuned) == 1 else values or extractor.name)
+        return f"{name} (new)" if extractor.name in self.lock.newcomers else name

@@ -17,7 +17,7 @@ def summary_table(study: Study) -> tuple[list[Column], list[list[Cell]]]:
         index = SHOWN[name]
         unit = index.unit.replace("semitone", "st")
         columns.append(Column(index.title, unit, index.help, highest_first=index.better == "higher"))
-    columns.append(Column("Measured", counts, "The indices are means over these alone."))
+    columns.append(Column("Measured", counts, "The indices are means over these signals alone."))
     return columns, [
         [_name_cell(each), *(_index_cell(study, each, name) for name in IN_TABLE), _count_cell(each)]
         for each in study.extractors
@@ -37,7 +37,11 @@ def tied_runs(study: Study) -> dict[str, list[list[str]]]:
 
 
 def _name_cell(extractor: ComparedExtractor) -> Cell:
-    badges = [extractor.locked.description.label, "on the front" if extractor.on_front else ""]
+    badges = [
+        "new" if extractor.is_new else "",
+        extractor.locked.description.label,
+        "on the front" if extractor.on_front else "",
+    ]
     return Cell(
         extractor.name,
         link=f"#{extractor.anchor}",

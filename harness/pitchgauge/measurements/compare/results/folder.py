@@ -1,5 +1,6 @@
 """Writes and reads the tables of a results folder. docs/results.md describes them."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -166,3 +167,12 @@ def _read_rows(folder: Path, rows_name: str, curves_name: str) -> tuple[pd.DataF
 
 def _curves_in_order(column: "pd.Series[str]") -> "pd.Series[str] | pd.Series[int]":
     return column.map(CURVES.index) if column.name == "curve" else column
+
+
+def stored_inputs(folder: Path, lock: Lock) -> dict[str, Path]:
+    names = {name for condition in lock.suite.conditions for name in condition.files}
+    paths = {name: folder / INPUTS / Path(name).name for name in names}
+    for name, path in paths.items():
+        if not path.is_file() or hashlib.sha256(path.read_bytes()).hexdigest() != lock.files.get(name):
+            raise InputError(f"{path} is missing, or is not the file that the lock describes")
+    return paths

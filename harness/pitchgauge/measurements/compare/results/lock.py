@@ -13,6 +13,16 @@ FORMAT_VERSION = 2  # it only adds keys to version 1, which therefore reads with
 LOCK = "lock.json"
 
 
+class Origin(Frozen):
+    """Where some extractors' rows were measured."""
+
+    extractors: list[str]
+    folder: str | None = None  # the name of the results that they were taken from; None for this run
+    lock_sha256: str | None = None  # of that folder's lock
+    harness_version: str
+    runners: list[RunnerUsed]
+
+
 class Lock(Frozen):
     format_version: int = FORMAT_VERSION
     harness_version: str
@@ -21,7 +31,14 @@ class Lock(Frozen):
     extractors: list[LockedExtractor]
     tuned_settings: list[str] = []  # set by `tune`: the extractors are a grid over these settings
     files: dict[str, str] = {}  # SHA-256 of each of the user's audio files, which are kept in inputs/
+    preset: str | None = None  # the suite's, which later newcomers get too
+    origins: list[Origin] = []  # of all the rows, if some were taken from other results
     signal_hashes: list[str]  # SHA-256 of each WAV, by signal number
+
+    @property
+    def newcomers(self) -> list[str]:
+        """The extractors that were measured beside earlier results."""
+        return [name for origin in self.origins if origin.folder is None for name in origin.extractors]
 
     @model_validator(mode="after")
     def _has_every_hash(self) -> "Lock":
