@@ -1,39 +1,35 @@
 """Audio files in, mono audio out; and the WAVs that extractors get."""
 
 import io
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
 import soundfile
 from scipy.io import wavfile
 
-from pitchgauge.arrays import Audio
+from pitchgauge.arrays import Audio, Floats
 from pitchgauge.errors import InputError
+from pitchgauge.files.decoding import open_sound
 
 _FULL_SCALE_24 = 2**23
 
 
 def read_audio(path: Path) -> Audio:
-    """Read any file that libsndfile knows. Channels are averaged."""
-    channels = read_channels(path)
-    return Audio(np.mean([channel.samples for channel in channels], axis=0), channels[0].rate)
+    """Read a whole audio file, in any format. Channels are averaged."""
+    sound = open_sound(path)
+    return Audio(np.concatenate([mean_of(block) for block in sound.blocks()]), sound.rate)
 
 
 def read_channels(path: Path) -> list[Audio]:
     """The same, with each channel on its own."""
-    try:
-        with path.open("rb") as stream:
-            channels, rate = soundfile.read(stream, dtype="float64", always_2d=True)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except (soundfile.LibsndfileError, TypeError, ValueError) as error:
-        reason = str(getattr(error, "error_string", error)).rstrip(".")
-        raise InputError(f"cannot read {path} as audio ({reason}). Save it as WAV or FLAC.") from None
-    if len(channels) == 0:
-        raise InputError(f"{path} holds no samples")
-    if not np.isfinite(channels).all():
-        raise InputError(f"{path} holds samples that are not numbers (NaN or infinity)")
-    return [Audio(samples, int(rate)) for samples in channels.T]
+    sound = open_sound(path)
+    return [Audio(samples, sound.rate) for samples in np.concatenate(list(sound.blocks())).T]
+
+
+def mean_of(block: Floats) -> Floats:
+    """Of the channels. They are summed in order, so that no sample depends on where blocks are cut."""
+    return reduce(np.add, block.T) / block.shape[1]
 
 
 def signal_path(path: str | Path) -> Path:

@@ -20,8 +20,6 @@ _FULL_SCALE = 2**23
 _IN_MEMORY_BYTES = 8_000_000
 _CHUNK_BYTES = 1 << 22
 _BLOCK_FRAMES = 1 << 18
-MOST_FRAMES = (2**31 - _HEADER.size - 2) // _SAMPLE_BYTES
-"""Many programs take a WAV's sizes for signed numbers, so it stays under 2 GiB."""
 
 
 class Wav:

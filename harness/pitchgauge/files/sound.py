@@ -1,0 +1,83 @@
+"""An audio file that is read a block at a time, so that its length does not matter."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from pitchgauge.arrays import Floats
+from pitchgauge.errors import InputError
+from pitchgauge.files.validation import Frozen
+
+MOST_FRAMES = (2**32 - 48) // 3
+"""What fits in the 24-bit WAV that an extractor gets: 9 hours at 44.1 kHz."""
+_BLOCK_SAMPLES = 1 << 18
+
+
+class Sound(ABC):
+    """It holds no open file. `warnings` say where the file is not as its header has it."""
+
+    def __init__(self, path: Path, rate: int, channels: int) -> None:
+        self.path, self.rate, self.channels = path, rate, channels
+        self.block_frames = max(1024, _BLOCK_SAMPLES // channels)
+        self.warnings: list[str] = []
+
+    @property
+    @abstractmethod
+    def frames(self) -> int:
+        """The true length, which for some formats takes a pass through the file."""
+
+    @abstractmethod
+    def decoded(self, start: int) -> Iterator[Floats]:
+        """The blocks from frame `start` on, unchecked."""
+
+    def blocks(self, start: int = 0) -> Iterator[Floats]:
+        """Samples shaped (frame, channel), with full scale at ±1, from frame `start` on."""
+        end = start
+        try:
+            for block in self.decoded(start):
+                if not np.isfinite(block).all():
+                    raise InputError(f"{self.path} holds samples that are not numbers (NaN or infinity)")
+                self.refuse_too_long(end := end + len(block))
+                yield block
+        except OSError as error:
+            raise InputError(f"cannot read {self.path}: {error.strerror}") from None
+        if not end:
+            raise InputError(f"{self.path} holds no samples")
+
+    def refuse_too_long(self, frames: float) -> None:
+        if frames > MOST_FRAMES:
+            hours, limit = frames / self.rate / 3600, MOST_FRAMES / self.rate / 3600
+            raise InputError(
+                f"{self.path} is too long: {hours:.1f} hours, and the limit at {self.rate} Hz is "
+                f"{limit:.1f}. Cut it into parts, or lower its sampling rate"
+            )
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+
+def skipped(blocks: Iterator[Floats], count: int) -> Iterator[Floats]:
+    """The blocks without their first `count` frames."""
+    for block in blocks:
+        if count < len(block):
+            yield block[count:]
+        count = max(0, count - len(block))
+
+
+class Headerless(Frozen):
+    """What a file of bare samples cannot say itself."""
+
+    suffixes: tuple[str, ...] = Field(min_length=1)
+    rate: int = Field(ge=1000, le=1_000_000)
+    sample: Literal["int16", "int32", "float32", "float64"] = "int16"
+    byte_order: Literal["little", "big"] = "little"
+    channels: int = Field(default=1, ge=1, le=64)
+    skip_bytes: int = Field(default=0, ge=0)
+
+    def covers(self, path: Path) -> bool:
+        return path.suffix.lower().lstrip(".") in (suffix.lower().lstrip(".") for suffix in self.suffixes)
