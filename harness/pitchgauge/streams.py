@@ -15,6 +15,8 @@ class Stream(IntEnum):
     ALLPASS = 4
     ROOM_UNITS = 5
     AUGMENTATION = 6
+    REFLEX_UNITS = 20
+    REFLEX_UNPLAYED = 21
 
 
 def random_stream(stream: Stream, seed: int, draw: int) -> np.random.Generator:

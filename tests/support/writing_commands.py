@@ -8,7 +8,9 @@ import shutil
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from pitchgauge.measurements.reflex.tone_files import read_recipe
 from support.cli import succeed
+from support.talker import Talker, write_take
 
 QUICK = ["--extractors", "praat", "--f0", "240"]
 
@@ -47,6 +49,13 @@ def room_take(lab):
     return [lab / "room.wav", "--signal", lab / "room.wav"]
 
 
+def reflex_take(lab):
+    if not (lab / "reply.wav").exists():
+        succeed("reflex", "signal", "-o", lab / "tone.wav", "--duration", 4, "--rate", 16000)
+        write_take(lab / "reply.wav", read_recipe(lab / "tone.wav"), Talker())
+    return [lab / "reply.wav", "--signal", lab / "tone.wav", "--extractor", "praat"]
+
+
 CASES = {
     "compare": Case("compare", lambda lab: [suite_with_a_file(lab), *QUICK, "--out", "out"]),
     "tune": Case(
@@ -63,6 +72,9 @@ CASES = {
     # Rooms
     "room signal": Case("room signal", lambda lab: ["-o", "take.wav", "--rate", "16000"]),
     "room analyze": Case("room analyze", lambda lab: [*room_take(lab), "--out", "out"]),
+    # The voice's reply
+    "reflex signal": Case("reflex signal", lambda lab: ["-o", "tone.wav", "--duration", "4"]),
+    "reflex analyze": Case("reflex analyze", lambda lab: [*reflex_take(lab), "--out", "out"]),
 }
 
 # They write to the cache at most. `new` never writes into a folder that holds anything.

@@ -1,0 +1,77 @@
+"""The page of the voice's reply."""
+
+import math
+from pathlib import Path
+
+from pitchgauge.files.outputs import OutputFolder
+from pitchgauge.files.tables import Row
+from pitchgauge.measurement_kind import Redraw
+from pitchgauge.measurements.reflex import figures
+from pitchgauge.measurements.reflex.reply import FALSE_ALARMS
+from pitchgauge.measurements.reflex.results import COMMAND, TABLES, ReflexResults, read_results
+from pitchgauge.measurements.reflex.wording import verdict, with_interval
+from pitchgauge.pages import style
+from pitchgauge.pages.page import Cell, Column, number_cell, render_page
+from pitchgauge.results.destination import PAGE
+
+_FIGURES = {"reflex-reply": figures.overview, "reflex-trials": figures.trial_panels}
+PAGE_FILES = (PAGE, *(file for name in _FIGURES for file in style.figure_files(name).values()))
+
+_PARTICIPANT = Column("Participant", numeric=False)
+_REPLY_COLUMNS = (
+    Column("Gain", help="The reply's peak over the stimulus pulse's. A negative reply opposes the tone."),
+    Column("Latency", "ms", "From the peak of the pulse to the peak of the reply.", highest_first=False),
+    Column("Reply", help="Whether it stands above the noise.", numeric=False),
+    Column("From target", "cents", "The voice's median pitch against its target."),
+    Column("Used", "%", "Of the time for which the tone is modulated."),
+)
+
+
+def redraw(folder: Path, request: Redraw) -> Path:
+    results = read_results(folder)
+    with OutputFolder(folder, PAGE_FILES, command=COMMAND, overwrite=request.overwrite) as output:
+        return draw_page(output, results)
+
+
+def draw_page(output: OutputFolder, results: ReflexResults) -> Path:
+    with style.figure_style():
+        saved = {name: style.save_figure(draw(results), output, name) for name, draw in _FIGURES.items()}
+    trials, participants = results.trials, results.participants
+    return render_page(
+        Path(__file__).with_name("templates") / "reflex.html",
+        output,
+        lock=results.lock,
+        trials=trials,
+        participants=participants,
+        figures=saved,
+        with_interval=with_interval,
+        verdict=verdict,
+        false_alarms=FALSE_ALARMS,
+        most_panels=figures.MOST_PANELS,
+        participant_columns=(_PARTICIPANT, Column("Takes"), *_REPLY_COLUMNS),
+        participant_rows=[
+            [Cell(row["participant"]), _number(row, "takes", 0), *_reply_cells(row)] for row in participants
+        ],
+        trial_columns=(_PARTICIPANT, Column("Take", numeric=False), *_REPLY_COLUMNS),
+        trial_rows=[[Cell(row["participant"]), Cell(row["take"]), *_reply_cells(row)] for row in trials],
+        tables=TABLES,
+    )
+
+
+def _reply_cells(row: Row) -> list[Cell]:
+    untimed = row["gain"] is not None and row["latency_ms"] is None
+    return [
+        _number(row, "gain", 3),
+        Cell("unknown") if untimed else _number(row, "latency_ms", 1),
+        Cell(verdict(row), help=row.get("message", ""), warning=row["gain"] is None or bool(row["leak"])),
+        _number(row, "distance_cents", 0),
+        _number(row, "used_share", 0, scale=100),
+    ]
+
+
+def _number(row: Row, column: str, decimals: int, scale: float = 1) -> Cell:
+    value, low, high = (
+        math.nan if row.get(name) is None else scale * row[name]
+        for name in (column, f"{column}_low", f"{column}_high")
+    )
+    return number_cell(value, decimals, low=low, high=high)
