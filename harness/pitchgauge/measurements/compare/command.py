@@ -83,11 +83,11 @@ def conclude(folder: Path, *, front: bool = False) -> None:
     """Print the summary, each extractor's first failure, and last of all the report's path."""
     from pitchgauge.measurements.compare.results.folder import read_results
     from pitchgauge.measurements.compare.results.front import on_front
-    from pitchgauge.measurements.compare.results.indices import SHOWN
+    from pitchgauge.measurements.compare.results.indices import IN_TABLE, SHOWN
 
     results = read_results(folder)
     newcomers = results.lock.newcomers
-    shown = [index for index in SHOWN.values() if index.shown_in == "terminal"]
+    shown = [SHOWN[column] for column in IN_TABLE]
     summary = results.summary.sort_values("bandwidth_hz", ascending=False)
     rows = [
         [

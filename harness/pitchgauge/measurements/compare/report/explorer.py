@@ -15,7 +15,7 @@ from pitchgauge.measurements.compare.results.indices import IN_TABLE, OF_A_SIGNA
 from pitchgauge.pages.page import counted, format_number
 from pitchgauge.suite.suite import PITCH_AXIS
 
-_READINGS = [column for column in IN_TABLE if column in OF_A_SIGNAL]
+_READINGS = [name for name, index in SHOWN.items() if name in OF_A_SIGNAL and index.shown_in != "details"]
 _FLOOR_DB = -105  # below the axes
 _STEP_DB = 0.5  # so a byte spans the axes; a gain gets a second byte for the fraction
 _MOST_LISTED = 12
@@ -86,8 +86,11 @@ def facts(extractor: ComparedExtractor) -> list[tuple[str, str]]:
     }
     measured = {
         "frame step {} ms": (row["frame_step_ms"], 2),
-        "bias {} cents": (row["bias_cents"], 2),
-        "gross errors {} %": (row["gross_error_pct"], 1),
+        **{
+            f"{index.in_prose} {{}} {index.unit}": (row[column], index.decimals)
+            for column, index in SHOWN.items()
+            if column not in IN_TABLE
+        },
         "{} CPU seconds a signal": (row["cpu_s"], 2),
     }
     means = [

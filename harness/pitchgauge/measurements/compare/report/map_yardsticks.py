@@ -71,8 +71,7 @@ def draw_yardsticks(axes: Axes, bounds: list[Yardstick], legend: dict[str, Artis
         legend["true f0, sampled at a frame step"] = Line2D([], [], marker="D", **dashed, **style)
     to_unit = axes.transData + axes.transAxes.inverted()
     positions = {each: to_unit.transform((each.bandwidth_hz, each.snr_db)) for each in bounds}
-    # Of the steps that are too good for the map, the coarsest says all.
-    left_out = [each for each in steps if positions[each].max() > _INSIDE[1]][1:]
+    left_out = [each for each in steps if positions[each].max() > _INSIDE[1]]  # the line points to them
     labels: list[Label] = []
     at_edge: list[Floats] = []
     for bound in sorted((each for each in bounds if each not in left_out), key=lambda each: -each.snr_db):

@@ -15,8 +15,14 @@ def summary_table(study: Study) -> tuple[list[Column], list[list[Cell]]]:
     columns = [Column("Extractor", "and its standing", numeric=False)]
     for name in IN_TABLE:
         index = SHOWN[name]
-        unit = index.unit.replace("semitone", "st")
-        columns.append(Column(index.title, unit, index.help, highest_first=index.better == "higher"))
+        columns.append(
+            Column(
+                index.title.replace(" Hz", "\N{NO-BREAK SPACE}Hz"),
+                index.unit,
+                index.help,
+                highest_first=index.better == "higher",
+            )
+        )
     columns.append(Column("Measured", counts, "The indices are means over these signals alone."))
     return columns, [
         [_name_cell(each), *(_index_cell(study, each, name) for name in IN_TABLE), _count_cell(each)]
