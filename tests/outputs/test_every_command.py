@@ -10,7 +10,7 @@ from typer.main import get_command
 from pitchgauge.cli import app
 from support.cli import refused, run, succeed
 from support.extractors import DATA
-from support.writing_commands import CASES, WRITE_NO_OUTPUT
+from support.writing_commands import CASES, ONLY_ADD, WRITE_NO_OUTPUT
 
 MINE = b"time,note\n0,a user's own file\n"
 
@@ -25,7 +25,8 @@ def commands(group, words=()):
 
 def test_every_command_has_a_case_or_writes_nothing():
     found = dict(commands(get_command(app)))
-    assert set(found) == {case.command for case in CASES.values()} | WRITE_NO_OUTPUT
+    assert set(found) == {case.command for case in CASES.values()} | WRITE_NO_OUTPUT | ONLY_ADD
+    assert not any(parameter.name == "overwrite" for name in ONLY_ADD for parameter in found[name].params)
     for name in WRITE_NO_OUTPUT:
         assert not {"out", "overwrite"} & {parameter.name for parameter in found[name].params}
 

@@ -77,6 +77,9 @@ CASES = {
     "reflex analyze": Case("reflex analyze", lambda lab: [*reflex_take(lab), "--out", "out"]),
 }
 
+# They give each take a new name, so they replace nothing and have no --overwrite. See tests/live.
+ONLY_ADD = {"room live"}
+
 # They write to the cache at most. `new` never writes into a folder that holds anything.
 WRITE_NO_OUTPUT = {
     "analyze",

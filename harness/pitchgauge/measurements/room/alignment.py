@@ -67,7 +67,8 @@ def align(channels: Sequence[Audio], signal: RoomSignal) -> Alignment:
     _require_both_ends(match, recording, signal)
     lower_rate = min(rate, recording.rate)
     rough = _on_signal_clock(recording, match.start_s, match.stretch, signal)
-    stretch = match.stretch * (1 + _remaining_drift(rough[signal.cycle], rate, USABLE_BAND * lower_rate))
+    drift = clock_drift(rough[signal.cycle], rate, USABLE_BAND * lower_rate, reach_s=1 / _SEARCH_RATE)
+    stretch = match.stretch * (1 + drift)
     return Alignment(
         _on_signal_clock(recording, match.start_s, stretch, signal),
         first_recorded=max(0, int(np.ceil(-match.start_s / stretch * rate))),
@@ -144,8 +145,8 @@ def _interpolate(samples: Floats, start: float, step: float, count: int) -> Floa
     return 2 / length * zoom_fft(spectrum.conj(), span, count, fs=length).real
 
 
-def _remaining_drift(cycle: Floats, rate: int, highest_hz: float) -> float:
-    """The delay of the cycle's second half against its first, as a share of their length.
+def clock_drift(cycle: Floats, rate: int, highest_hz: float, *, reach_s: float) -> float:
+    """The delay of the cycle's second half against its first, up to `reach_s`, as a share of their length.
 
     The halves are equal in any time-invariant chain, linear or not. Bands are weighted by their coherence.
     """
@@ -164,7 +165,7 @@ def _remaining_drift(cycle: Floats, rate: int, highest_hz: float) -> float:
     weight = coherence / (1 - coherence)
     bin_radians_per_s = 2 * np.pi * np.arange(bins).reshape(products.shape) / period_s
     radians_per_s = np.average(bin_radians_per_s, axis=1, weights=np.abs(products))
-    candidates_s = np.linspace(-1, 1, 401) / _SEARCH_RATE
+    candidates_s = np.linspace(-reach_s, reach_s, 401)
     misfit = np.angle(cross) - np.outer(candidates_s, radians_per_s)
     best = (np.cos(misfit) @ weight).argmax()
     correction_s = np.sum(weight * radians_per_s * np.sin(misfit[best])) / np.sum(weight * radians_per_s**2)

@@ -16,14 +16,13 @@ from pitchgauge.arrays import Audio, Floats
 from pitchgauge.capricep.units import wrap_centred
 from pitchgauge.errors import InputError
 from pitchgauge.measurements.room.alignment import USABLE_BAND, Alignment, align
+from pitchgauge.measurements.room.bands import RANGE_HZ, Bands
 from pitchgauge.measurements.room.decay import decay_time_s, without_noise_tail
 from pitchgauge.measurements.room.signal import PLAYED, POLARITIES, SLOTS, RoomSignal
 
 LEAD_S = 0.1  # of the response, before its strongest arrival
+FADE_IN_S = 0.5  # so much of the sound's beginning may be faint or missing: the room still settles in time
 
-_RANGE_HZ = (20, 20000)
-_POINTS_AN_OCTAVE = 24
-_SMOOTHING_OCTAVES = 1 / 3
 _FALSE_ALARMS = 1e-4  # how often noise alone passes for distortion in a band
 _PRESENCE_BLOCK_S = 0.25
 _LEAST_PRESENCE = 0.3  # of the usual amplitude
@@ -74,7 +73,7 @@ def measure_room(channels: Sequence[Audio], signal: RoomSignal) -> RoomMeasureme
     _require_unbroken(alignment, signal, trimmed)
 
     frequency_hz = fft.rfftfreq(signal.interval, 1 / rate)
-    bands = _Bands(_RANGE_HZ[0], min(_RANGE_HZ[1], USABLE_BAND * alignment.lower_rate))
+    bands = Bands(RANGE_HZ[0], min(RANGE_HZ[1], USABLE_BAND * alignment.lower_rate))
     linear = np.abs(fft.rfft(response.samples)) ** 2
     # Averaging has divided the power of noise by eight slots, and of distortion by the four that differ.
     random = bands.mean(frequency_hz, np.abs(fft.rfft(unplayed)) ** 2) * SLOTS / PLAYED
@@ -108,12 +107,16 @@ def decibels(power: Floats) -> Floats:
     return 10 * np.log10(np.maximum(power, _NO_POWER))
 
 
+def soft_edge(frequency_hz: Floats, rate: int) -> Floats:
+    """A gain that falls above the usable band. A sharp edge would ring through the whole response."""
+    return np.cos(np.pi / 2 * np.clip((frequency_hz / rate - USABLE_BAND) / (0.5 - USABLE_BAND), 0, 1)) ** 2
+
+
 def _recover_responses(alignment: Alignment, signal: RoomSignal) -> Floats:
     """One response for each unit: the cycle filtered by the reversed unit, and summed with its polarities."""
     rate, cycle = signal.audio.rate, alignment.samples[signal.cycle]
-    # A sharp edge at the Nyquist frequency would ring through the whole response.
-    edge = (fft.rfftfreq(len(cycle), 1 / rate) / alignment.lower_rate - USABLE_BAND) / (0.5 - USABLE_BAND)
-    spectrum = fft.rfft(cycle) * np.cos(np.pi / 2 * np.clip(edge, 0, 1)) ** 2 / signal.amplitude
+    edge = soft_edge(fft.rfftfreq(len(cycle), 1 / rate), alignment.lower_rate)
+    spectrum = fft.rfft(cycle) * edge / signal.amplitude
     pulses = fft.irfft(spectrum * fft.rfft(wrap_centred(signal.units, len(cycle))).conj(), len(cycle))
     slots = np.roll(pulses, round(LEAD_S * rate), axis=1).reshape(len(POLARITIES), SLOTS, -1)
     responses = np.einsum("us,usn->un", POLARITIES, slots) / SLOTS
@@ -127,7 +130,7 @@ def _require_unbroken(alignment: Alignment, signal: RoomSignal, response: Audio)
     rate = signal.audio.rate
     block = round(_PRESENCE_BLOCK_S * rate)
     expected = oaconvolve(signal.audio.samples, response.samples)[round(LEAD_S * rate) :]
-    starts = np.arange(signal.sound.start, signal.sound.stop - block + 1, block)
+    starts = np.arange(signal.sound.start + round(FADE_IN_S * rate), signal.sound.stop - block + 1, block)
     # Differences, so that rumble and offsets do not count.
     heard, due = (
         np.diff(samples[starts[0] : starts[-1] + block].reshape(-1, block))
@@ -172,27 +175,3 @@ def _detection_limit(random: Floats, background: Floats, bins: Floats) -> Floats
     """
     ratio = fdtri(2 * (PLAYED - 1) * bins, 2 * bins, 1 - _FALSE_ALARMS)
     return random / 2 * (ratio - 1) + 2 * np.maximum(background - random, 0)
-
-
-@dataclass(frozen=True)
-class _Bands:
-    """Overlapping bands, cut off at the highest frequency."""
-
-    lowest_hz: float
-    highest_hz: float
-
-    @property
-    def centres_hz(self) -> Floats:
-        count = int(_POINTS_AN_OCTAVE * np.log2(self.highest_hz / self.lowest_hz)) + 1
-        return self.lowest_hz * 2 ** (np.arange(count) / _POINTS_AN_OCTAVE)
-
-    def mean(self, frequency_hz: Floats, power: Floats) -> Floats:
-        return np.array([power[band].mean() for band in self._slices(frequency_hz)])
-
-    def sizes(self, frequency_hz: Floats) -> Floats:
-        return np.array([band.stop - band.start for band in self._slices(frequency_hz)], dtype=np.float64)
-
-    def _slices(self, frequency_hz: Floats) -> list[slice]:
-        half = 2 ** (_SMOOTHING_OCTAVES / 2)
-        edges_hz = np.minimum(np.outer(self.centres_hz, [1 / half, half]), self.highest_hz)
-        return [slice(*edges) for edges in np.searchsorted(frequency_hz, edges_hz)]

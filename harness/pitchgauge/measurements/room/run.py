@@ -30,7 +30,17 @@ class _RoomRecipe(Frozen):
     rate: int = Field(ge=16000, le=96000)
 
 
-_DEFAULT = _RoomRecipe(rate=48000)
+class TakeRecipe(_RoomRecipe):
+    """What `room live` played. As the recipe of a plain signal, it has only the rate."""
+
+    gain: float = Field(default=1, gt=0, allow_inf_nan=False)  # of what was played over the signal's file
+    level_db: float | None = None
+    input: str = ""
+    output: str = ""
+    dropped_samples: int = 0
+
+
+_DEFAULT = TakeRecipe(rate=48000)
 
 
 def write_room_signal(path: str | Path, *, rate: int = _DEFAULT.rate, overwrite: bool = False) -> Path:
@@ -47,7 +57,7 @@ def write_room_signal(path: str | Path, *, rate: int = _DEFAULT.rate, overwrite:
 def _is_room_signal(path: Path) -> bool:
     """A recipe, or the signal itself, sample for sample. A recording of the signal is neither."""
     if path.suffix == ".json":
-        return bool(_read_recipe(path))
+        return _read_recipe(path).level_db is None
     if path.stat().st_size > _LARGEST_SIGNAL_BYTES:
         return False
     audio, *more = read_channels(path)
@@ -77,8 +87,11 @@ def analyze_room(
         loss=partial(_loss, recording=path, digest=digest, channel=channel), overwrite=overwrite,
         inputs=[path],
     )  # fmt: skip
+    if recipe.dropped_samples:
+        raise InputError(f"cannot measure {path}: samples were dropped while it was recorded. Record again.")
+    played = room_signal(recipe.rate).scaled(recipe.gain)
     try:
-        measured = measure_room([channels[channel - 1]] if channel else channels, room_signal(recipe.rate))
+        measured = measure_room([channels[channel - 1]] if channel else channels, played)
     except InputError as error:
         raise InputError(f"cannot measure {path}: {error}") from None
     channel = channel or measured.alignment.channel + 1
@@ -120,14 +133,14 @@ def _loss(folder: Path, recording: Path, digest: str, channel: int | None) -> st
     )
 
 
-def _read_recipe(signal: Path) -> _RoomRecipe:
+def _read_recipe(signal: Path) -> TakeRecipe:
     if not signal.name or not signal.with_suffix(".json").is_file():
         raise InputError(
             f"there is no recipe {signal.stem}.json at {signal.parent}. `pitchgauge room signal` writes it "
             "beside the WAV, and the two files must stay together."
         )
     try:
-        return load_versioned_json(signal.with_suffix(".json"), _RoomRecipe, _RECIPE_VERSION)
+        return load_versioned_json(signal.with_suffix(".json"), TakeRecipe, _RECIPE_VERSION)
     except InputError as error:
         raise InputError(f"--signal takes what `pitchgauge room signal` wrote: {error}") from None
 

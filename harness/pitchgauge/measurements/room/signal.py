@@ -1,6 +1,6 @@
 """The signal that measures a loudspeaker, room and microphone (Kawahara and Yatabe 2021, section 3)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -46,6 +46,10 @@ class RoomSignal:
     @property
     def power(self) -> float:
         return PLAYED * self.amplitude**2 / self.interval
+
+    def scaled(self, gain: float) -> "RoomSignal":
+        audio = Audio(gain * self.audio.samples, self.audio.rate)
+        return replace(self, audio=audio, amplitude=gain * self.amplitude)
 
 
 @lru_cache(maxsize=2)

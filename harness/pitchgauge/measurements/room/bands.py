@@ -1,0 +1,37 @@
+"""Smoothing a spectrum over a third of an octave."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pitchgauge.arrays import Floats
+
+RANGE_HZ = (20, 20000)
+
+_POINTS_AN_OCTAVE = 24
+_HALF_BAND = 2 ** (1 / 6)
+RELATIVE_WIDTH = _HALF_BAND - 1 / _HALF_BAND
+
+
+@dataclass(frozen=True)
+class Bands:
+    """Overlapping bands, cut off at the highest frequency."""
+
+    lowest_hz: float
+    highest_hz: float
+
+    @property
+    def centres_hz(self) -> Floats:
+        count = int(_POINTS_AN_OCTAVE * np.log2(self.highest_hz / self.lowest_hz)) + 1
+        return self.lowest_hz * 2 ** (np.arange(count) / _POINTS_AN_OCTAVE)
+
+    def mean(self, frequency_hz: Floats, power: Floats) -> Floats:
+        return np.add.reduceat(power, self._edges(frequency_hz).ravel())[::2] / self.sizes(frequency_hz)
+
+    def sizes(self, frequency_hz: Floats) -> Floats:
+        return np.diff(self._edges(frequency_hz))[:, 0].astype(np.float64)
+
+    def _edges(self, frequency_hz: Floats) -> NDArray[np.intp]:
+        edges_hz = np.minimum(np.outer(self.centres_hz, [1 / _HALF_BAND, _HALF_BAND]), self.highest_hz)
+        return np.searchsorted(frequency_hz, edges_hz)

@@ -1,0 +1,1 @@
+"""The loop that shows two loudspeakers' responses as they change, and the full measurement from it."""
