@@ -22,9 +22,14 @@ _ENVELOPE_BLUR_HZ = 60  # keeps the poles off the recording's own harmonics
 
 def synthesize(recipe: Recipe, materials: Materials, modulation: Modulation | None = None) -> Audio:
     """The test signal. `modulation` replaces the one that the recipe's seed gives."""
-    condition = recipe.condition
     modulation = modulation or draw_modulation(recipe.method, recipe.seed, recipe.draw)
-    audio = voice(recipe, modulation.f0_hz(recipe.f0_hz, condition.depth_cents), materials)
+    return synthesize_on(modulation.f0_hz(recipe.f0_hz, recipe.condition.depth_cents), recipe, materials)
+
+
+def synthesize_on(f0_hz: Floats, recipe: Recipe, materials: Materials) -> Audio:
+    """The recipe's vowel under its conditions, on any f0 contour (a value for each sample at RATE)."""
+    condition = recipe.condition
+    audio = voice(recipe, f0_hz, materials)
 
     def random(stream: Stream) -> np.random.Generator:
         return random_stream(stream, recipe.seed, recipe.draw)

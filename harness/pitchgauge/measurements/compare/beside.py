@@ -10,10 +10,11 @@ import pandas as pd
 from pitchgauge.errors import InputError, unknown_name
 from pitchgauge.files.ledger import file_digest
 from pitchgauge.locations import PUBLISHED
-from pitchgauge.measurements.compare.results.folder import Records, Results, read_results, stored_inputs
+from pitchgauge.measurements.compare.results.folder import Records, Results, read_results
 from pitchgauge.measurements.compare.results.lock import LOCK, Lock, Origin
 from pitchgauge.measurements.compare.results.record import Record
 from pitchgauge.measurements.compare.results.summary import Curves
+from pitchgauge.results.inputs import stored_inputs
 from pitchgauge.results.lock import LockedExtractor
 from pitchgauge.suite.reader import SuiteRequest, bundled_suites, load_suite
 from pitchgauge.terminal import say
@@ -41,7 +42,9 @@ class Earlier:
         preset = lock.preset
         if lock.format_version == 1 and lock.suite.name in bundled_suites():  # its lock has no preset
             preset = load_suite(lock.suite.name).preset
-        return SuiteRequest(lock.suite, stored_inputs(self.folder, lock), [], preset, {}, Path())
+        return SuiteRequest(
+            lock.suite, stored_inputs(self.folder, lock.suite.conditions, lock.files), [], preset, {}, Path()
+        )
 
     def kept(self, newcomers: Sequence[str], *, replace: bool) -> list[LockedExtractor]:
         stored = self.results.lock.extractors

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from pitchgauge.files.outputs import OutputFolder
 from pitchgauge.measurements.compare.report.page import report_files
-from pitchgauge.measurements.compare.results.folder import COMMAND, TABLES, inputs_to_copy
+from pitchgauge.measurements.compare.results.folder import COMMAND, TABLES
 from pitchgauge.measurements.compare.results.lock import LOCK, read_lock
 from pitchgauge.results.destination import claim_results, extractor_lost
+from pitchgauge.results.inputs import inputs_to_copy
 from pitchgauge.results.lock import LockedExtractor
 from pitchgauge.suite.reader import SuiteRequest
 

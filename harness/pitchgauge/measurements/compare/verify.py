@@ -13,16 +13,12 @@ from pitchgauge.measurements.compare.results.differences import (
     figure_differences,
     shared_signals,
 )
-from pitchgauge.measurements.compare.results.folder import (
-    Results,
-    read_results,
-    stored_inputs,
-    tabulate,
-)
+from pitchgauge.measurements.compare.results.folder import Results, read_results, tabulate
 from pitchgauge.measurements.compare.results.indices import INDICES, OF_CURVES
 from pitchgauge.measurements.compare.results.lock import Lock
 from pitchgauge.results.comparison import read_comparison
 from pitchgauge.results.differences import Difference, Verification
+from pitchgauge.results.inputs import stored_inputs
 
 _PITCH_MATCH_HZ = 0.051  # a pitch may be given to one decimal
 
@@ -35,7 +31,9 @@ def verify(folder: Path, rerun: Rerun) -> Verification:
     suite = lock.suite.model_copy(update={"f0_hz": _pitches(lock, rerun.f0_hz)})
     found = find_again(lock.extractors, rerun)
 
-    measured = measure_suite(suite, stored_inputs(folder, lock), found.today, rerun.options)
+    measured = measure_suite(
+        suite, stored_inputs(folder, lock.suite.conditions, lock.files), found.today, rerun.options
+    )
     again = tabulate(measured.lock, measured.records, {})
     differences = list(_summary_differences(folder, stored))
     for each in found.stored:

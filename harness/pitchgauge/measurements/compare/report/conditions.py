@@ -4,17 +4,7 @@ from dataclasses import dataclass
 
 from pitchgauge.suite.recipe import AXES, Condition
 from pitchgauge.suite.suite import PITCH_AXIS, Suite
-
-Value = float | str | None
-
-_TITLES_AND_UNITS = {
-    PITCH_AXIS: ("Pitch", "Hz"),
-    "depth_cents": ("Depth", "cents"),
-    "noise_snr_db": ("Input SNR", "dB"),
-    "reverb": ("Reverberation", "s"),
-    "sample_rate": ("Sample rate", "Hz"),
-    "allpass_ms": ("All-pass filter", "ms"),
-}
+from pitchgauge.suite.wording import Value, describe
 
 
 @dataclass(frozen=True)
@@ -24,38 +14,6 @@ class Stop:
     value: Value
     condition: int
     pitch: int | None = None  # None on every axis but pitch
-
-
-def axis_title(axis: str) -> str:
-    return _TITLES_AND_UNITS[axis][0] if axis in _TITLES_AND_UNITS else axis.capitalize()
-
-
-def axis_unit(axis: str) -> str:
-    return _TITLES_AND_UNITS[axis][1] if axis in _TITLES_AND_UNITS else ""
-
-
-def axis_in_prose(axis: str) -> str:
-    title = axis_title(axis)
-    return title[0].lower() + title[1:]
-
-
-def value_text(axis: str, value: Value, *, unit: bool = True) -> str:
-    if value is None:
-        return "no noise"
-    if isinstance(value, str):
-        return value
-    number = f"{round(value, 1) if axis == PITCH_AXIS else value:g}".replace("-", "−")
-    return f"{number} {axis_unit(axis)}" if unit else number
-
-
-def describe(condition: Condition, axes: list[str]) -> str:
-    """Such as "noise pink, input SNR 20 dB"."""
-    values = {axis: getattr(condition, axis) for axis in axes}
-    return ", ".join(
-        f"{axis_in_prose(axis)} {value_text(axis, value)}"
-        for axis, value in values.items()
-        if value is not None
-    )
 
 
 def notable_axes(suite: Suite) -> list[str]:

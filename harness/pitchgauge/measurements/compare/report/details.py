@@ -11,7 +11,6 @@ from matplotlib.ticker import MaxNLocator
 from pitchgauge.arrays import Floats
 from pitchgauge.files.outputs import Output
 from pitchgauge.measurements.compare.report import curves
-from pitchgauge.measurements.compare.report.conditions import value_text
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.measurements.compare.results.record import CURVE_HZ
 from pitchgauge.pages.style import (
@@ -26,6 +25,7 @@ from pitchgauge.pages.style import (
 )
 from pitchgauge.pages.text import label_text
 from pitchgauge.suite.suite import PITCH_AXIS
+from pitchgauge.suite.wording import value_text
 
 _SIZE_IN = (4.5, 2.9)
 _TOP_IN = 0.42

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from pitchgauge.arrays import Floats
-from pitchgauge.measurements.compare.report import conditions, curves
+from pitchgauge.measurements.compare.report import curves
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.measurements.compare.results.indices import IN_TABLE, OF_A_SIGNAL, SHOWN
 from pitchgauge.pages.page import counted, format_number
+from pitchgauge.suite import wording
 from pitchgauge.suite.suite import PITCH_AXIS
 
 _READINGS = [name for name, index in SHOWN.items() if name in OF_A_SIGNAL and index.shown_in != "details"]
@@ -48,7 +49,7 @@ def explorer_data(study: Study) -> dict[str, Any]:
         "packing": {"floor": _FLOOR_DB, "step": _STEP_DB},
         "lines": {"curves": curves.CURVE_LINES, "marks": curves.MARK_LINES, "bounds": curves.BOUND_LINES},
         "readings": [[SHOWN[name].title, SHOWN[name].unit] for name in _READINGS],
-        "pitches": [conditions.value_text(PITCH_AXIS, f0_hz) for f0_hz in suite.f0_hz],
+        "pitches": [wording.value_text(PITCH_AXIS, f0_hz) for f0_hz in suite.f0_hz],
         "featured": study.featured_pitch,
         "bounds": bounds,
         "extractors": {
@@ -131,13 +132,13 @@ def _where(study: Study, signals: list[int]) -> str:
         sorted(set(each.tolist()))
         for each in np.unravel_index(signals, (suite.draws, len(suite.conditions), len(suite.f0_hz)))
     )
-    names = [conditions.value_text(PITCH_AXIS, suite.f0_hz[pitch], unit=False) for pitch in pitches]
+    names = [wording.value_text(PITCH_AXIS, suite.f0_hz[pitch], unit=False) for pitch in pitches]
     span = f"{len(names)} pitches from {names[0]} to {names[-1]}"
     parts = [f"{span if len(names) > _MOST_LISTED else ', '.join(names)} Hz"]
     if len(places) > 1:
         parts.append(counted(len(places), "condition"))
     elif suite.varying_axes:
-        parts.append(conditions.describe(suite.conditions[places[0]], suite.varying_axes))
+        parts.append(wording.describe(suite.conditions[places[0]], suite.varying_axes))
     if suite.draws > 1:
         parts.append(f"draw {draws[0]}" if len(draws) == 1 else counted(len(draws), "draw"))
     return "; ".join(parts)

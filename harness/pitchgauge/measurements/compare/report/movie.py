@@ -12,6 +12,7 @@ from pitchgauge.measurements.compare.report.frames import Frames
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.pages.movies import encode_movie
 from pitchgauge.pages.text import label_text, slug
+from pitchgauge.suite import wording
 from pitchgauge.suite.suite import PITCH_AXIS
 
 MOVIES = "movies"
@@ -51,11 +52,11 @@ def write_movies(study: Study, output: Output, axis: str) -> Movies:
     shots = [
         (
             study.signal(condition=stop.condition, pitch=stop.pitch),
-            label_text(f"{conditions.axis_title(axis)}: {conditions.value_text(axis, stop.value)}", 40),
+            label_text(f"{wording.axis_title(axis)}: {wording.value_text(axis, stop.value)}", 40),
         )
         for stop in conditions.stops_along(suite, axis)
     ]
-    pitch = "" if axis == PITCH_AXIS else f"pitch {conditions.value_text(PITCH_AXIS, suite.featured_hz)}"
+    pitch = "" if axis == PITCH_AXIS else f"pitch {wording.value_text(PITCH_AXIS, suite.featured_hz)}"
     held = ", ".join(filter(None, [pitch, conditions.held_along(suite, axis)]))
 
     def write(name: str, extractors: Sequence[ComparedExtractor], *, poster: bool = False) -> Movie:
@@ -72,4 +73,4 @@ def write_movies(study: Study, output: Output, axis: str) -> Movies:
         for number, start in enumerate(range(0, len(study.extractors), MOST_PANELS), 1)
     ]
     own = {each.name: write(each.anchor, [each]) for each in study.extractors}
-    return Movies(conditions.axis_in_prose(axis), held, grids, own)
+    return Movies(wording.axis_in_prose(axis), held, grids, own)

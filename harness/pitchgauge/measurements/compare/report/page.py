@@ -18,6 +18,7 @@ from pitchgauge.pages.page import render_page
 from pitchgauge.pages.style import FIGURES, figure_files, figure_style, save_figure
 from pitchgauge.pages.text import slug
 from pitchgauge.results.destination import PAGE
+from pitchgauge.suite import wording
 from pitchgauge.suite.reader import check_movie_axis
 from pitchgauge.suite.suite import PITCH_AXIS, Suite
 
@@ -65,9 +66,9 @@ def draw_report(
         study=study,
         folder=folder,
         indices=SHOWN,
-        pitch_range=[conditions.value_text(PITCH_AXIS, suite.f0_hz[end], unit=False) for end in (0, -1)],
-        first_condition=conditions.describe(suite.conditions[0], conditions.notable_axes(suite)),
-        conditions=[conditions.describe(each, suite.varying_axes) for each in suite.conditions],
+        pitch_range=[wording.value_text(PITCH_AXIS, suite.f0_hz[end], unit=False) for end in (0, -1)],
+        first_condition=wording.describe(suite.conditions[0], conditions.notable_axes(suite)),
+        conditions=[wording.describe(each, suite.varying_axes) for each in suite.conditions],
         table=summary_table(study),
         tied_runs=tied_runs(study),
         first_map=first_map,

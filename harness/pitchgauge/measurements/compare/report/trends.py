@@ -18,6 +18,7 @@ from pitchgauge.measurements.compare.results.indices import INDICES, SHOWN
 from pitchgauge.pages.style import MARKERS, PALETTE, SavedFigure, legend_above, plain_log_ticks, save_figure
 from pitchgauge.pages.text import label_text, slug
 from pitchgauge.results.intervals import estimate
+from pitchgauge.suite import wording
 from pitchgauge.suite.suite import PITCH_AXIS, Suite
 
 _MOST_COLUMNS = 4
@@ -60,7 +61,7 @@ def draw_trends(study: Study, output: Output) -> list[Trend]:
                 figure = _figure(study.extractors, axis, stops, index, values)
                 figures[index] = save_figure(figure, output, f"along-{name}-{index}")
         if figures:
-            words, held = conditions.axis_in_prose(axis), conditions.held_along(suite, axis, noise)
+            words, held = wording.axis_in_prose(axis), conditions.held_along(suite, axis, noise)
             trends.append(Trend(axis, name, words, held, figures, len(study.extractors) > len(PALETTE)))
     return trends
 
@@ -116,9 +117,9 @@ def _figure(
 
 def _horizontal_axis(axes: Axes, axis: str, stops: list[Stop]) -> Floats:
     """To scale if all values are numbers, and evenly spaced if not."""
-    names = [label_text(conditions.value_text(axis, stop.value, unit=False), 20) for stop in stops]
-    unit = conditions.axis_unit(axis) if is_number(stops[0].value) else ""
-    axes.set_xlabel(conditions.axis_title(axis) + (f" ({unit})" if unit else ""))
+    names = [label_text(wording.value_text(axis, stop.value, unit=False), 20) for stop in stops]
+    unit = wording.axis_unit(axis) if is_number(stops[0].value) else ""
+    axes.set_xlabel(wording.axis_title(axis) + (f" ({unit})" if unit else ""))
     if not all(is_number(stop.value) for stop in stops):
         positions = np.arange(len(stops), dtype=float)
         room = max(6, 52 // len(stops))

@@ -1,6 +1,5 @@
 """Writes and reads the tables of a results folder. docs/results.md describes them."""
 
-import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,9 +14,9 @@ from pitchgauge.files.tables import read_table, write_table
 from pitchgauge.measurements.compare.results.lock import LOCK, Lock, read_lock
 from pitchgauge.measurements.compare.results.record import COLUMNS, CURVE_HZ, CURVES, Record
 from pitchgauge.measurements.compare.results.summary import Curves, summarise
+from pitchgauge.results.inputs import copy_inputs
 
 COMMAND = "compare"  # in the ledger
-INPUTS = "inputs"
 _MEASUREMENTS = ("results.csv", "curves.csv")
 _BOUNDS = ("bounds.csv", "bound_curves.csv")
 _TRACES = "traces.csv"
@@ -66,22 +65,11 @@ def table_path(folder: Path, name: str) -> Path:
     return gzipped if name in _MAY_BE_GZIPPED and gzipped.exists() and not plain.exists() else plain
 
 
-def inputs_to_copy(folder: Path, files: Mapping[str, Path]) -> dict[str, Path]:
-    """By their names in the folder. A suite may well name a file that is already there."""
-    copies = {f"{INPUTS}/{name}": path for name, path in files.items()}
-    return {
-        name: path
-        for name, path in copies.items()
-        if not (folder / name).exists() or not path.samefile(folder / name)
-    }
-
-
 def write_results(
     output: OutputFolder, lock: Lock, records: Records, bounds: Records, files: Mapping[str, Path]
 ) -> Results:
     """The lock goes first and results.csv last, so a folder that was cut short never passes for whole."""
-    for name, path in inputs_to_copy(output.path, files).items():
-        output.write(name, path.read_bytes())
+    copy_inputs(output, files)
     for name in (_MEASUREMENTS[0], *(f"{name}.gz" for name in _MAY_BE_GZIPPED)):
         output.remove(name)
     output.write(LOCK, lock.model_dump_json(indent=1) + "\n")
@@ -167,12 +155,3 @@ def _read_rows(folder: Path, rows_name: str, curves_name: str) -> tuple[pd.DataF
 
 def _curves_in_order(column: "pd.Series[str]") -> "pd.Series[str] | pd.Series[int]":
     return column.map(CURVES.index) if column.name == "curve" else column
-
-
-def stored_inputs(folder: Path, lock: Lock) -> dict[str, Path]:
-    names = {name for condition in lock.suite.conditions for name in condition.files}
-    paths = {name: folder / INPUTS / Path(name).name for name in names}
-    for name, path in paths.items():
-        if not path.is_file() or hashlib.sha256(path.read_bytes()).hexdigest() != lock.files.get(name):
-            raise InputError(f"{path} is missing, or is not the file that the lock describes")
-    return paths

@@ -1,0 +1,36 @@
+"""The user's audio files that a suite names. The results keep copies, so that they can be verified."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from pitchgauge.errors import InputError
+from pitchgauge.files.ledger import file_digest
+from pitchgauge.files.outputs import Output
+from pitchgauge.suite.recipe import Condition
+
+_INPUTS = "inputs"
+
+
+def inputs_to_copy(folder: Path, files: Mapping[str, Path]) -> dict[str, Path]:
+    """By their names in the folder. A suite may well name a file that is already there."""
+    copies = {f"{_INPUTS}/{name}": path for name, path in files.items()}
+    return {
+        name: path
+        for name, path in copies.items()
+        if not (folder / name).exists() or not path.samefile(folder / name)
+    }
+
+
+def copy_inputs(output: Output, files: Mapping[str, Path]) -> None:
+    for name, path in inputs_to_copy(output.path, files).items():
+        output.write(name, path.read_bytes())
+
+
+def stored_inputs(
+    folder: Path, conditions: Iterable[Condition], digests: Mapping[str, str]
+) -> dict[str, Path]:
+    paths = {name: folder / _INPUTS / Path(name).name for condition in conditions for name in condition.files}
+    for name, path in paths.items():
+        if not path.is_file() or file_digest(path) != digests.get(name):
+            raise InputError(f"{path} is missing, or is not the file that the lock describes")
+    return paths
