@@ -126,11 +126,15 @@ NoiseSeed = Annotated[int, Option("--seed", help="Draws that noise.", rich_help_
 
 
 def pitches(text: str | None) -> list[float] | None:
+    return numbers("--f0", text, "120,240")
+
+
+def numbers(option: str, text: str | None, example: str) -> list[float] | None:
     try:
         return None if text is None else [float(part) for part in text.split(",")]
     except ValueError:
         raise InputError(
-            f"--f0 takes numbers with commas between them, such as 120,240, not {text!r}"
+            f"{option} takes numbers with commas between them, such as {example}, not {text!r}"
         ) from None
 
 

@@ -62,6 +62,9 @@ CASES = {
         "tune", lambda lab: ["praat", "--set", "floor_hz=100", "--f0", "240", "--no-movie", "--out", "out"]
     ),
     "report": Case("report", lambda lab: ["out", "--no-movie"], before=comparison_without_its_report),
+    "vibrato": Case(
+        "vibrato", lambda lab: [suite_with_a_file(lab), *QUICK, "--rate-hz", "12", "--out", "out"]
+    ),
     "signal": Case("signal", lambda lab: ["--f0", "240", "-o", "take.wav"]),
     "export": Case("export", lambda lab: ["--f0", "240", "--out", "out"]),
     "images save": Case("images save", lambda lab: [comparison(lab), "-o", "images.tar"], needs=("engine",)),

@@ -37,11 +37,11 @@ def measure(track: Track, modulation: Modulation, *, target_hz: float, depth_cen
     good = (track.f0_hz >= lowest_hz) & (track.f0_hz <= highest_hz)
     analysed = track.f0_hz[good & (track.time_s >= start_s) & (track.time_s <= end_s)]
     if len(analysed) < 2:
-        return Measurement(100.0, f"no usable frames: {_kind_of_error(track, good, target_hz)}")
-    gross_error_pct = _gross_error_pct(track, good, start_s, end_s)
+        return Measurement(100.0, f"no usable frames: {kind_of_error(track, good, target_hz)}")
+    gross_error_pct = share_of_gross_errors(track, good, start_s, end_s)
     if modulation.method == "default" and gross_error_pct > MOST_GROSS_ERRORS_PCT:
         reason = f"{gross_error_pct:.1f} % gross errors, over the limit of {MOST_GROSS_ERRORS_PCT} %"
-        return Measurement(gross_error_pct, f"{reason}: {_kind_of_error(track, good, target_hz)}")
+        return Measurement(gross_error_pct, f"{reason}: {kind_of_error(track, good, target_hz)}")
     if 1200 * np.log2(analysed.max() / analysed.min()) < _FLAT_CENTS:
         return Measurement(gross_error_pct, f"the track is flat, at {analysed[0]:.6g} Hz")
 
@@ -71,7 +71,7 @@ def _plausible_ratios(modulation: Modulation, depth_cents: float) -> Floats:
     return _GROSS_RATIOS * np.exp2(np.array([-1, 1]) * extra_cents / 1200)
 
 
-def _gross_error_pct(track: Track, good: NDArray[np.bool_], start_s: float, end_s: float) -> float:
+def share_of_gross_errors(track: Track, good: NDArray[np.bool_], start_s: float, end_s: float) -> float:
     """The share of the analysed time whose nearest frame is bad, or that has no frame near it."""
     reach_s = _STEPS_THAT_MAKE_A_GAP * track.frame_step_s / 2
     halves_s = np.minimum(np.diff(track.time_s, prepend=-np.inf, append=np.inf) / 2, reach_s)
@@ -80,7 +80,7 @@ def _gross_error_pct(track: Track, good: NDArray[np.bool_], start_s: float, end_
     return abs(round(100 - 100 * float((ends_s - begins_s)[good].sum()) / (end_s - start_s), 6))
 
 
-def _kind_of_error(track: Track, good: NDArray[np.bool_], target_hz: float) -> str:
+def kind_of_error(track: Track, good: NDArray[np.bool_], target_hz: float) -> str:
     wrong_hz = track.f0_hz[~good & (track.f0_hz > 0)]
     if len(track.time_s) == 0:
         return "the track is empty"

@@ -9,7 +9,7 @@ class Index:
     column: str  # stored in the tables, so it never changes
     title: str
     unit: str
-    better: Literal["higher", "lower", "nearer zero"]
+    better: Literal["higher", "lower", "nearer zero", "nearer one"]
     meaning: str
     tolerance: float  # what `verify` allows for another processor's rounding
     decimals: int = 1

@@ -1,6 +1,6 @@
 """The signals of a comparison: every pitch under every condition, in every draw."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from pydantic import Field
 
@@ -10,6 +10,7 @@ from pitchgauge.suite.recipe import AXES, Condition, F0Hz, Method, Recipe, Seed
 
 MOST_MEASUREMENTS = 100_000
 PITCH_AXIS = "f0_hz"
+_PITCH_MATCH_HZ = 0.051  # a pitch may be given to one decimal
 _FEATURED_HZ = 240  # the pitch of the papers' figures
 
 
@@ -54,6 +55,17 @@ class Suite(Frozen):
     def same_signals(self, other: "Suite") -> bool:
         fields = ("method", "seed", "draws", "f0_hz", "conditions")
         return all(getattr(self, field) == getattr(other, field) for field in fields)
+
+
+def nearest_pitches(stored_hz: Sequence[float], wanted_hz: Sequence[float] | None) -> tuple[float, ...]:
+    """Those of some results' pitches that the user means; by default all."""
+    pitches = set()
+    for wanted in wanted_hz or stored_hz:
+        nearest = min(stored_hz, key=lambda f0_hz: abs(f0_hz - wanted))
+        if not abs(nearest - wanted) < _PITCH_MATCH_HZ:
+            raise InputError(f"these results have no pitch {wanted:g} Hz; the nearest is {nearest:g}")
+        pitches.add(nearest)
+    return tuple(sorted(pitches))
 
 
 def refuse_too_many(measurements: int) -> None:

@@ -1,7 +1,5 @@
 """From a suite to a results folder with its report."""
 
-import itertools
-import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,17 +7,16 @@ from typing import Any
 from pitchgauge.dispatch.lock_entries import lock_entry
 from pitchgauge.dispatch.options import RunnerChoice, RunOptions
 from pitchgauge.errors import InputError
-from pitchgauge.extractors.catalog import bundled_extractors, select, split_specs, without_manifest
-from pitchgauge.extractors.extractor import Extractor, as_text
+from pitchgauge.extractors.catalog import without_manifest
+from pitchgauge.extractors.from_suite import select_for_suite
 from pitchgauge.extractors.manifest import Setting
 from pitchgauge.measurements.compare.beside import Earlier
 from pitchgauge.measurements.compare.destination import claim_folder
 from pitchgauge.measurements.compare.measuring import all_bounds, measure_suite
 from pitchgauge.measurements.compare.report.page import draw_report
 from pitchgauge.measurements.compare.results.folder import read_results, write_results
-from pitchgauge.suite.reader import SuiteRequest, check_movie_axis, load_suite
+from pitchgauge.suite.reader import check_movie_axis, load_suite
 from pitchgauge.suite.recipe import Method
-from pitchgauge.suite.suite import refuse_too_many
 from pitchgauge.terminal import say
 from pitchgauge.tracks.options import TrackOptions
 
@@ -128,7 +125,7 @@ def compare(
         raise InputError("--replace goes with --beside; to replace the results in a folder, give --overwrite")
     earlier = None if beside is None else Earlier.find(beside)
     request = earlier.request if earlier else load_suite(suite, movie_axis=movie_axis, **signals)
-    chosen = _choose(request, extractors, without_manifest(images, commands, tracks), grid or {})
+    chosen = select_for_suite(request, extractors, without_manifest(images, commands, tracks), grid or {})
     entries = [lock_entry(each) for each in chosen]
     if earlier:
         check_movie_axis(request.suite, movie_axis or request.suite.movie_axis)
@@ -148,22 +145,3 @@ def compare(
         say("Drawing the report")
         draw_report(output, read_results(output.path), movie=movie, movie_axis=movie_axis)
     return output.path
-
-
-def _choose(
-    request: SuiteRequest,
-    extractors: str | Sequence[str] | None,
-    others: list[Extractor],
-    grid: Mapping[str, Sequence[Setting]],
-) -> list[Extractor]:
-    if extractors is not None:
-        specs, folder = split_specs(extractors), Path()
-    else:
-        listed = list(bundled_extractors()) if request.extractors is None else request.extractors
-        specs, folder = [] if others else listed, request.folder
-    refuse_too_many(request.suite.signal_count * len(specs) * math.prod(map(len, grid.values())))
-    if empty := [key for key, values in grid.items() if not values]:
-        raise InputError(f"the grid has no value for {empty[0]}")
-    axes = [[f":{key}={as_text(value)}" for value in values] for key, values in grid.items()]
-    specs = ["".join(parts) for parts in itertools.product(specs, *axes)]
-    return select(specs, others=others, preset=request.preset, settings=request.settings, folder=folder)

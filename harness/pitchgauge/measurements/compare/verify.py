@@ -1,6 +1,6 @@
 """Measures a results folder again and compares."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -15,12 +15,10 @@ from pitchgauge.measurements.compare.results.differences import (
 )
 from pitchgauge.measurements.compare.results.folder import Results, read_results, tabulate
 from pitchgauge.measurements.compare.results.indices import INDICES, OF_CURVES
-from pitchgauge.measurements.compare.results.lock import Lock
 from pitchgauge.results.comparison import read_comparison
 from pitchgauge.results.differences import Difference, Verification
 from pitchgauge.results.inputs import stored_inputs
-
-_PITCH_MATCH_HZ = 0.051  # a pitch may be given to one decimal
+from pitchgauge.suite.suite import nearest_pitches
 
 
 def verify(folder: Path, rerun: Rerun) -> Verification:
@@ -28,7 +26,7 @@ def verify(folder: Path, rerun: Rerun) -> Verification:
         raise InputError(f"{folder} was measured on test signals, so --recordings does not apply to it")
     stored = read_results(folder)
     lock = stored.lock
-    suite = lock.suite.model_copy(update={"f0_hz": _pitches(lock, rerun.f0_hz)})
+    suite = lock.suite.model_copy(update={"f0_hz": nearest_pitches(lock.suite.f0_hz, rerun.f0_hz)})
     found = find_again(lock.extractors, rerun)
 
     measured = measure_suite(
@@ -43,16 +41,6 @@ def verify(folder: Path, rerun: Rerun) -> Verification:
     same_machine = [each.machine for each in lock.runners] == [again.lock.runners[0].machine]
     (differences if same_machine else changes).extend(_signal_differences(stored, again))
     return Verification(len(measured.records), differences, changes, found.left_out)
-
-
-def _pitches(lock: Lock, f0_hz: Sequence[float] | None) -> tuple[float, ...]:
-    pitches = set()
-    for wanted in f0_hz or lock.suite.f0_hz:
-        nearest = lock.suite.f0_hz[np.abs(np.array(lock.suite.f0_hz) - wanted).argmin()]
-        if not abs(nearest - wanted) < _PITCH_MATCH_HZ:
-            raise InputError(f"these results have no pitch {wanted:g} Hz; the nearest is {nearest:g}")
-        pitches.add(nearest)
-    return tuple(sorted(pitches))
 
 
 def _signal_differences(stored: Results, again: Results) -> Iterator[Difference]:

@@ -1,0 +1,1 @@
+"""How extractors read a sinusoidal vibrato or tremor."""

@@ -1,0 +1,129 @@
+"""The results folder of `vibrato`. docs/vibrato.md describes it."""
+
+import itertools
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+from pydantic import Field
+
+from pitchgauge.errors import InputError
+from pitchgauge.extractors.manifest import Settings
+from pitchgauge.files.outputs import Output
+from pitchgauge.files.tables import read_table, write_table
+from pitchgauge.files.validation import Frozen, load_versioned_json
+from pitchgauge.measurements.vibrato.signal import Case, ExtentCents, RateHz
+from pitchgauge.results.indices import Index
+from pitchgauge.results.lock import LockedExtractor, RunnerUsed
+from pitchgauge.suite.recipe import AXES, Condition, F0Hz, Seed
+
+COMMAND = "vibrato"  # in the ledger
+LOCK, ROWS, SUMMARY = "vibrato.json", "results.csv", "summary.csv"
+CLOSE_ENOUGH = 0.02  # of the extent
+
+INDICES = (
+    Index("extent_ratio", "Extent", "ratio", "nearer one", "The extent read, over the true one.", 0.002),
+    Index("rate_error_hz", "Rate error", "Hz", "nearer zero", "The rate read, less the true one.", 0.01),
+    Index("residual_cents", "Remaining error", "cents", "lower", "The rms that the fit leaves.", 0.05),
+    Index(
+        "interpolated_extent_ratio", "Interpolated extent", "ratio", "nearer one",
+        "The extent when straight lines join the frames, as they do in a comparison.", 0.002,
+    ),
+    Index("latency_ms", "Latency", "ms", "nearer zero", "It is positive when the track is late.", 0.05),
+    Index("bias_cents", "Bias", "cents", "nearer zero", "The track's mean distance above the true f0.", 0.05),
+    Index("gross_error_pct", "Gross errors", "%", "lower", "The time that is unvoiced or far off.", 0.2),
+)  # fmt: skip
+COLUMNS = [
+    "extractor", "f0_hz", "rate_hz", "extent_cents", "status", *(index.column for index in INDICES),
+    "message", "widened", *(axis for axis in AXES if axis != "depth_cents"), "case",
+]  # fmt: skip
+
+_VERSION = 1
+_TEXT = ("extractor", "status", "message", "widened", "vowel", "noise", "reverb", "band", "phases")
+
+
+class Grid(Frozen):
+    f0_hz: tuple[F0Hz, ...] = Field(min_length=1)
+    rate_hz: tuple[RateHz, ...] = Field(min_length=1)
+    extent_cents: tuple[ExtentCents, ...] = Field(min_length=1)
+    conditions: tuple[Condition, ...] = Field(min_length=1)
+    seed: Seed
+
+    @property
+    def shape(self) -> tuple[int, int, int, int]:
+        return len(self.conditions), len(self.f0_hz), len(self.extent_cents), len(self.rate_hz)
+
+    def cases(self) -> list[Case]:
+        """In the order of the `case` column, which runs through `shape`."""
+        axes = itertools.product(self.conditions, self.f0_hz, self.extent_cents, self.rate_hz)
+        return [
+            Case(condition=condition, f0_hz=f0_hz, extent_cents=extent, rate_hz=rate_hz, seed=self.seed)
+            for condition, f0_hz, extent, rate_hz in axes
+        ]
+
+
+class Widening(Frozen):
+    """Settings that replaced an extractor's own in some cases."""
+
+    extractor: str
+    settings: Settings
+    cases: list[int]
+
+
+class VibratoLock(Frozen):
+    format_version: int = _VERSION
+    harness_version: str
+    grid: Grid
+    runners: list[RunnerUsed]
+    extractors: list[LockedExtractor]
+    widenings: list[Widening]
+    files: dict[str, str] = {}  # SHA-256 of each of the user's audio files, which are kept in inputs/
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    lock: VibratoLock
+    rows: pd.DataFrame  # COLUMNS, by extractor and then by case
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """The extractors that read the most cases closely come first."""
+        rows = self.rows.assign(
+            error=(self.rows["extent_ratio"] - 1).abs(), rate_error=self.rows["rate_error_hz"].abs()
+        )
+        summary = rows.groupby("extractor", sort=False).agg(
+            cases=("case", "size"),
+            measured=("extent_ratio", "count"),
+            within_2_pct=("error", lambda errors: int((errors <= CLOSE_ENOUGH + 1e-9).sum())),
+            lowest_extent_ratio=("extent_ratio", "min"),
+            median_extent_ratio=("extent_ratio", "median"),
+            highest_extent_ratio=("extent_ratio", "max"),
+            largest_rate_error_hz=("rate_error", "max"),
+            median_residual_cents=("residual_cents", "median"),
+        )
+        return (
+            summary.sort_values(["within_2_pct", "median_residual_cents"], ascending=[False, True])
+            .round(5)
+            .reset_index()
+        )
+
+
+def write_results(output: Output, results: Results) -> None:
+    output.write(LOCK, results.lock.model_dump_json(indent=1) + "\n")
+    write_table(results.rows, output, ROWS)
+    write_table(results.summary, output, SUMMARY)
+
+
+def read_lock(folder: Path) -> VibratoLock:
+    return load_versioned_json(folder / LOCK, VibratoLock, _VERSION)
+
+
+def read_results(folder: Path) -> Results:
+    lock = read_lock(folder)
+    rows = read_table(folder / ROWS, text=_TEXT, numbers=[each for each in COLUMNS if each not in _TEXT])
+    due = list(itertools.product((each.name for each in lock.extractors), range(len(lock.grid.cases()))))
+    keys = list(zip(rows["extractor"], rows["case"], strict=True))
+    if len(keys) != len(due) or set(keys) != set(due):
+        raise InputError(f"{folder / ROWS} is damaged: its rows are not those that {LOCK} describes")
+    rows = rows.astype({"case": int}).set_index(["extractor", "case"], drop=False)
+    return Results(lock, rows.loc[due].reset_index(drop=True))
