@@ -10,6 +10,8 @@ SEPARATORS = ("\t", ";", "|", SPACES, ",")
 _NO_VALUE = {"", "-", "--", ".", "?", "na", "n/a", "#n/a", "<na>", "null", "none"}
 _NO_VALUE |= {"undefined", "--undefined--", "unvoiced", "missing"}
 _CLOCK = re.compile(r"(?:0 days )?(?:(\d{1,3}):)?(\d{1,3}):(\d\d(?:\.\d+)?)")
+_NOTE = re.compile(r"([A-G])([#♯b♭])?(\d)([+-]\d{1,2})?")
+_FLAGS = dict.fromkeys(["1", "1.0", "1,0", "true"], True) | dict.fromkeys(["0", "0.0", "0,0", "false"], False)
 _WORD_OR_QUOTED = re.compile(r'"[^"]*"|\S+')
 
 
@@ -42,6 +44,21 @@ def value_of(cell: str) -> float | None:
             hours, minutes, seconds = map(float, clock.groups("0"))
             return 3600 * hours + 60 * minutes + seconds
         return None
+
+
+def flag_of(cell: str) -> bool | None:
+    return _FLAGS.get(bare(cell).lower())
+
+
+def note_number(cell: str) -> float | None:
+    """The MIDI number of a name such as E4, B♭3 or C#5+12 (cents); 0 for no note; None for other text."""
+    if bare(cell).lower() in {*_NO_VALUE, "nan", "rest"}:
+        return 0.0
+    if not (note := _NOTE.fullmatch(bare(cell))):
+        return None
+    letter, accidental, octave, cents = note.groups("0")
+    sharps = (accidental in "#♯") - (accidental in "b♭")
+    return 12 * (int(octave) + 1) + "C D EF G A B".index(letter) + sharps + int(cents) / 100
 
 
 def is_number(cell: str) -> bool:

@@ -6,13 +6,15 @@ import numpy as np
 
 from pitchgauge.arrays import Floats
 from pitchgauge.errors import InputError
+from pitchgauge.tracks.options import TrackOptions
 from pitchgauge.tracks.source import refuse_too_many
 from pitchgauge.tracks.track import Track
 
 Blame = Callable[[int, str], InputError]
 """Makes the error for a problem in the frame of that index."""
 
-LOWEST_F0_HZ = 15.0
+_INTERPOLATED_STEP_S = 0.01
+_LONGEST_TIER_STEP_S = 0.1001
 _LATEST_TIME_S = 1e10
 _LONGEST_PERIOD_S = 0.025
 _STEPS_THAT_MAKE_A_GAP = 1.6
@@ -37,12 +39,34 @@ def frame_blame(name: str) -> Blame:
     return lambda frame, problem: InputError(f"{name}, frame {frame + 1}: {problem}")
 
 
-def refuse_other_scale(name: str, track: Track) -> None:
-    """For values of no stated unit: log f0 and probabilities lie far below any pitch."""
-    voiced_hz = track.f0_hz[track.f0_hz > 0]
-    if len(voiced_hz) and (typical := float(np.median(voiced_hz))) < LOWEST_F0_HZ:
-        problem = f"the values are near {typical:.3g}, too low for an f0 in Hz"
-        raise InputError(f"{name}: {problem}. Save f0 in Hz, or choose another column with --f0-column")
+def as_frames(
+    name: str, track: Track, options: TrackOptions, tier_span_s: tuple[float, float] | None = None
+) -> Track:
+    """Frames from the rows of a file, or from the points of a tier with that span."""
+    time_s = track.time_s
+    is_sparse = bool(np.all(track.f0_hz > 0)) and _is_sparse(np.diff(time_s), is_tier=bool(tier_span_s))
+    if options.interpolate and len(time_s) and (is_sparse or tier_span_s):
+        start_s, end_s = tier_span_s or (time_s[0], time_s[-1])
+        refuse_too_many(name, (end_s - start_s) / _INTERPOLATED_STEP_S)
+        frames_s = np.arange(start_s, max(start_s, end_s) + 1e-9, _INTERPOLATED_STEP_S)
+        return Track(frames_s, np.interp(frames_s, time_s, track.f0_hz))
+    if is_sparse and len(time_s):
+        raise InputError(
+            f"{name}: its {len(time_s)} points are too sparse to be frames, as those of a stylised contour "
+            "or a list of notes are. Give --interpolate to join them by straight lines, as Praat does"
+        )
+    return with_unvoiced_gaps(name, track, tier_span_s)
+
+
+def _is_sparse(steps_s: Floats, *, is_tier: bool) -> bool:
+    """Long steps are frames only if they are even. The turning points of a contour are not."""
+    if not len(steps_s):
+        return is_tier
+    usual_s = np.quantile(steps_s, 0.5, method="lower")
+    is_even = np.mean(np.abs(steps_s / usual_s - 1) < 0.25) > 2 / 3
+    if is_tier and usual_s > (_LONGEST_TIER_STEP_S if len(steps_s) >= 10 else 2 * _LONGEST_PERIOD_S):
+        return True
+    return bool(usual_s > _LONGEST_PERIOD_S and not is_even)
 
 
 def with_unvoiced_gaps(name: str, track: Track, span_s: tuple[float, float] | None = None) -> Track:
@@ -51,6 +75,8 @@ def with_unvoiced_gaps(name: str, track: Track, span_s: tuple[float, float] | No
     if len(time_s) < 2:
         return track
     step_s = _usual_step_s(np.diff(time_s))
+    if span_s is None and np.diff(time_s).max() <= _STEPS_THAT_MAKE_A_GAP * step_s:
+        return track
     start_s, end_s = span_s or (time_s[0], time_s[-1])
     before, after = np.floor(np.maximum([time_s[0] - start_s, end_s - time_s[-1]], 0) / step_s)
     missing = _missing_frames(time_s, step_s)

@@ -5,10 +5,11 @@ import struct
 import numpy as np
 
 from pitchgauge.errors import InputError
-from pitchgauge.tracks.frames import checked_track, frame_blame, refuse_other_scale
+from pitchgauge.tracks.frames import checked_track, frame_blame
 from pitchgauge.tracks.options import TrackOptions
 from pitchgauge.tracks.source import refuse_too_many
 from pitchgauge.tracks.track import Track
+from pitchgauge.tracks.units import in_hertz
 
 _HEADER = struct.Struct(">IIHH")  # frames, period, bytes a frame, kind
 _TICKS_PER_SECOND = 10_000_000
@@ -41,6 +42,5 @@ def parse_htk(name: str, data: bytes, options: TrackOptions) -> Track:
             f"{name}: {problem}, and HTK files have no names. Give --f0-column, from 1 to {width}"
         )
     values = np.frombuffer(data, ">f4", offset=_HEADER.size)[int(column) - 1 :: width].astype(np.float64)
-    track = checked_track((options.first_time or 0.0) + step_s * np.arange(frames), values, frame_blame(name))
-    refuse_other_scale(name, track)
-    return track
+    time_s = (options.first_time or 0.0) + step_s * np.arange(frames)
+    return checked_track(time_s, in_hertz(name, values, options.f0_unit), frame_blame(name))

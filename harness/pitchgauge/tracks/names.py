@@ -3,9 +3,7 @@
 import re
 from collections.abc import Callable
 
-import numpy as np
-
-from pitchgauge.arrays import Floats
+from pitchgauge.tracks.units import F0Unit, parse_unit
 
 _WORD = re.compile(r"f0|[^\W\d_]+|\d+(?:\.\d+)?")
 _UNITS_PER_SECOND = {
@@ -27,7 +25,7 @@ _OPENSMILE_F0 = re.compile(r"(f0final|f0|f0semitonefrom27\.5hz)_sma(3nz)?")
 
 
 def words(name: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z])(?=F0)", " ", name)
     return _WORD.findall(spaced.casefold())
 
 
@@ -45,6 +43,7 @@ def f0_columns(names: list[str]) -> list[int]:
         names,
         lambda name: bool(_OPENSMILE_F0.fullmatch(name.lower())),
         lambda name: bool(_F0 & set(words(name))) or _without_unit(name) in (["frequency"], ["freq"]),
+        lambda name: name.lower().endswith("f0"),
         lambda name: bool(_FREQUENCY & set(words(name))) and not re.match(r"[FfBb][1-9]", name),  # formants
         unless=_ABOUT_F0,
     )
@@ -78,21 +77,22 @@ def units_per_second(name: str) -> float | None:
     return next((_UNITS_PER_SECOND[word] for word in words(name)[::-1] if word in _UNITS_PER_SECOND), None)
 
 
-def says_hertz(name: str) -> bool:
-    return bool({"hz", "hertz"} & set(words(name)))
-
-
-def in_hertz(values: Floats, name: str) -> Floats | None:
-    """`values` from the unit in their column's name; None if the name does not define that unit."""
+def f0_unit(name: str) -> F0Unit | None:
+    """The unit that a column's name defines."""
     parts = set(words(name))
     if name.lower().startswith(_OPENSMILE_SEMITONES):
-        return np.where(values > 0, 27.5 * np.exp2(values / 12), 0.0)
-    if "midi" in parts:
-        return np.where(values > 0, 440 * np.exp2((values - 69) / 12), 0.0)
-    if parts & {*_SEMITONES, "cent", "cents"}:
+        return F0Unit("semitones", 27.5)
+    if parts & {*_SEMITONES, "cent", "cents"} and "midi" not in parts:
         reference = re.search(r"(?:re|from)[\s_.]*(\d+(?:\.\d+)?)[\s_]*hz", name.lower())
-        steps_per_octave = 12 if parts & _SEMITONES else 1200
-        return float(reference[1]) * np.exp2(values / steps_per_octave) if reference else None
-    if parts & _OTHER_SCALES:
+        scale = "semitones" if parts & _SEMITONES else "cents"
+        return F0Unit(scale, float(reference[1])) if reference and float(reference[1]) else None
+    if "ln" not in parts and "midi" not in parts and parts & _OTHER_SCALES:
         return None
-    return values * 1000 if "khz" in parts else values
+    return next((parse_unit(word) for word in ("midi", "ln", "khz", "hz", "hertz") if word in parts), None)
+
+
+def is_on_undefined_scale(name: str) -> bool:
+    """Programs define mel, ERB and log f0 differently, and count semitones from different pitches."""
+    parts = set(words(name))
+    is_other = bool(parts & {*_OTHER_SCALES, *_SEMITONES, "cent", "cents", "period", "lag"})
+    return (is_other or name.lower() in ("lf0", "logf0")) and f0_unit(name) is None

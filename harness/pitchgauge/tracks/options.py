@@ -5,13 +5,16 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pitchgauge.errors import InputError
+from pitchgauge.tracks.units import parse_unit
 
 
 @dataclass(frozen=True)
 class TrackOptions:
     """Columns are header names or numbers from 1.
 
-    `frame_step` and `first_time` are in seconds, and serve a file with no time column.
+    `frame_step` and `first_time` are in seconds, and serve a file with no time column. `f0_unit` is the unit
+    of the values, such as "midi", "semitones:100", "ln" or "period:ms"; docs/track-formats.md lists them.
+    `interpolate` joins the points of a stylised contour by straight lines.
     """
 
     time_column: str | None = None
@@ -23,6 +26,8 @@ class TrackOptions:
     interpolate: bool = False
 
     def __post_init__(self) -> None:
+        if self.f0_unit is not None:
+            parse_unit(self.f0_unit)
         if self.time_unit not in (None, "s", "ms"):
             raise InputError(f"--time-unit is {self.time_unit!r}; it must be s or ms")
         if self.frame_step is not None and not 0 < self.frame_step <= 1:

@@ -5,9 +5,12 @@ import re
 
 import numpy as np
 
-from pitchgauge.tracks.frames import checked_track, frame_blame, with_unvoiced_gaps
+from pitchgauge.arrays import Floats
+from pitchgauge.tracks.frames import as_frames, checked_track, frame_blame
+from pitchgauge.tracks.options import TrackOptions
 from pitchgauge.tracks.source import Source, refuse_too_many, shown
 from pitchgauge.tracks.track import Track
+from pitchgauge.tracks.units import HERTZ, in_hertz
 
 _HEADER = re.compile(
     r'^\s*(?:File type\s*=\s*)?"ooTextFile[^"\n]*"\s*(?:Object class\s*=\s*)?"(\w+)[^"\n]*"', re.M
@@ -19,19 +22,28 @@ def is_praat(text: str) -> bool:
     return bool(_HEADER.search(text, 0, _HEADER_CHARACTERS))
 
 
-def parse_praat(name: str, text: str) -> Track:
+def parse_praat(name: str, text: str, options: TrackOptions) -> Track:
+    kind, numbers = _opened(name, text, "Pitch", "PitchTier")
+    return (_pitch if kind == "Pitch" else _pitch_tier)(numbers, options)
+
+
+def parse_point_process(name: str, text: str) -> Floats:
+    _, numbers = _opened(name, text, "PointProcess")
+    _start_s, _end_s, count = numbers.take(), numbers.take(), numbers.take_count()
+    time_s = np.array([numbers.take_finite() for _ in range(count)])
+    numbers.expect_end()
+    return time_s
+
+
+def _opened(name: str, text: str, *kinds: str) -> tuple[str, "_Numbers"]:
     header = _HEADER.search(text, 0, _HEADER_CHARACTERS)
     assert header is not None
     source = Source(name, text.split("\n"))
-    parse = {"Pitch": _pitch, "PitchTier": _pitch_tier}.get(header[1])
-    if parse is None:
-        raise source.error(
-            f"it holds a Praat {shown(header[1])}. Select one Pitch or PitchTier, and save that"
+    if header[1] not in kinds:
+        raise source.no_track(
+            f"it holds a Praat {shown(header[1])}. Select one {' or '.join(kinds)}, and save that"
         )
-    numbers = _Numbers(source, start=header.string.count("\n", 0, header.end()) + 1)
-    track = parse(numbers)
-    numbers.expect_end()
-    return track
+    return header[1], _Numbers(source, start=text.count("\n", 0, header.end()) + 1)
 
 
 class _Numbers:
@@ -72,7 +84,7 @@ class _Numbers:
             raise self.source.error_at(extra[0], "this comes after the last frame that the header announces")
 
 
-def _pitch(numbers: _Numbers) -> Track:
+def _pitch(numbers: _Numbers, options: TrackOptions) -> Track:
     _start_s, _end_s, count = numbers.take(), numbers.take(), numbers.take_count()
     step_s, first_s, ceiling_hz = numbers.take_finite(), numbers.take_finite(), numbers.take_finite()
     _most_candidates = numbers.take_count()
@@ -83,12 +95,16 @@ def _pitch(numbers: _Numbers) -> Track:
             frequency_hz, _strength = numbers.take(), numbers.take()
             if candidate == 0 and frequency_hz < ceiling_hz:
                 f0_hz[frame] = frequency_hz
+    numbers.expect_end()
+    f0_hz = in_hertz(numbers.source.name, f0_hz, options.f0_unit, HERTZ)
     return checked_track(first_s + step_s * np.arange(count), f0_hz, frame_blame(numbers.source.name))
 
 
-def _pitch_tier(numbers: _Numbers) -> Track:
+def _pitch_tier(numbers: _Numbers, options: TrackOptions) -> Track:
     span_s = numbers.take_finite(), numbers.take_finite()
     points = [(numbers.take(), numbers.take(), numbers.line) for _ in range(numbers.take_count())]
     time_s, f0_hz, lines = np.array(points).reshape(-1, 3).T.copy()
+    numbers.expect_end()
+    f0_hz = in_hertz(numbers.source.name, f0_hz, options.f0_unit)
     track = checked_track(time_s, f0_hz, lambda point, why: numbers.source.error_at(int(lines[point]), why))
-    return with_unvoiced_gaps(numbers.source.name, track, span_s=span_s)
+    return as_frames(numbers.source.name, track, options, tier_span_s=span_s)

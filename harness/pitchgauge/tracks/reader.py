@@ -1,29 +1,104 @@
 """Read a track that any program wrote. The content tells the format; docs/track-formats.md lists them."""
 
+import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from pitchgauge.errors import InputError
 from pitchgauge.files.text import decode_text, read_bytes
-from pitchgauge.tracks import htk, praat, reaper, sonic_visualiser
+from pitchgauge.tracks import binary, htk, jams, praat, reaper, sonic_visualiser, speech_lab
+from pitchgauge.tracks.array_table import long_plain_table
 from pitchgauge.tracks.columns import track_of
 from pitchgauge.tracks.options import TrackOptions
+from pitchgauge.tracks.reading import Reading
 from pitchgauge.tracks.source import LIMIT_BYTES, Source, refuse_too_many
-from pitchgauge.tracks.table import parse_table
+from pitchgauge.tracks.table_text import parse_table
 from pitchgauge.tracks.track import Track
+from pitchgauge.tracks.units import unlikely_as_hertz
 
-TRACK_SUFFIXES = (".csv", ".tsv", ".txt", ".f0", ".pitch", ".pitchtier", ".htk", ".svl")
+TRACK_SUFFIXES = (
+    ".csv", ".tsv", ".txt", ".f0", ".pitch", ".pitchtier", ".htk", ".svl", ".dat", ".pv", ".pev", ".fx",
+    ".f0ref", ".lf0", ".npy", ".jams", ".ssff",
+)  # fmt: skip
+_HIGHEST_MIDI_NUMBER = 127
 
 
 def read_track(path: str | Path, options: TrackOptions | None = None) -> Track:
-    """Times as the file gives them, with unvoiced frames added where it leaves frames out."""
-    path = Path(path)
-    name, data, options = str(path), read_bytes(path, limit_bytes=LIMIT_BYTES), options or TrackOptions()
+    """Read an f0 track in any of the formats that docs/track-formats.md lists.
+
+    Parameters
+    ----------
+    path
+        The file. Its content tells its format.
+    options
+        What the file does not say itself: its columns, its units, or its frame step in seconds.
+
+    Returns
+    -------
+    Track
+        Times in seconds as the file gives them, and f0 in Hz, 0 where it is unvoiced. Unvoiced frames are
+        added where the file leaves frames out. Values of no stated unit that are unlikely as Hz give a
+        warning.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from pitchgauge import TrackOptions, read_track
+    >>> _ = Path("notes.txt").write_text("0\\n57\\n69\\n")
+    >>> read_track("notes.txt", TrackOptions(frame_step=0.01, f0_unit="midi")).f0_hz.tolist()
+    [0.0, 220.0, 440.0]
+    """
+    reading = load_track(Path(path), options)
+    if not reading.knows_unit and (doubt := unlikely_as_hertz(reading.track.f0_hz)):
+        warnings.warn(
+            f"{path} is read as Hz, but {doubt}. Give the unit as f0_unit (--f0-unit)", stacklevel=2
+        )
+    return reading.track
+
+
+def load_track(path: Path, options: TrackOptions | None = None) -> Reading:
+    """`read_track` with no warning, for callers that know what pitch to expect."""
+    options = options or TrackOptions()
+    if options.f0_unit or path.suffix.lower() not in (".pv", ".pev"):
+        return _load(path, options)
+    # These suffixes imply a unit, which the file does not state. Copies that were converted to Hz exist too.
+    reading = _load(path, options)
+    f0_hz = reading.track.f0_hz
+    if reading.knows_unit:
+        return reading
+    if path.suffix.lower() == ".pv" and f0_hz.max(initial=0) <= _HIGHEST_MIDI_NUMBER:
+        return _load(path, replace(options, f0_unit="midi"))
+    if path.suffix.lower() == ".pev" and np.all(f0_hz == np.round(f0_hz)):
+        return _load(path, replace(options, f0_unit=speech_lab.KEELE_UNIT))
+    return reading
+
+
+def _load(path: Path, options: TrackOptions) -> Reading:
     with np.errstate(all="ignore"):  # absurd numbers overflow, and are then refused by name
+        if table := long_plain_table(path):
+            return track_of(table, options)
+        name, data = str(path), read_bytes(path, limit_bytes=LIMIT_BYTES)
         if htk.announced_bytes(data) == len(data):
-            return htk.parse_htk(name, data, options)
+            return Reading(htk.parse_htk(name, data, options), knows_unit=bool(options.f0_unit))
+        if data.startswith(binary.NUMPY_MAGIC):
+            return track_of(binary.parse_numpy(name, data), options)
+        if data.startswith(binary.SSFF_MAGIC):
+            return track_of(binary.parse_ssff(name, data), options)
+        if path.suffix.lower() == ".lf0":
+            return _parse_log_f0(name, data, options)
         return _parse_text(name, _decode(name, data), options)
+
+
+def _parse_log_f0(name: str, data: bytes, options: TrackOptions) -> Reading:
+    """As text, or as the bare numbers that HTS and Merlin write."""
+    options = replace(options, f0_unit=options.f0_unit or "ln")
+    try:
+        text = decode_text(data, name)
+    except InputError:
+        return track_of(binary.parse_log_f0(name, data), options)
+    return _parse_text(name, text, options)
 
 
 def _decode(name: str, data: bytes) -> str:
@@ -40,13 +115,21 @@ def _decode(name: str, data: bytes) -> str:
         raise InputError(f"{name} looks like a damaged HTK file: {problem}") from None
 
 
-def _parse_text(name: str, text: str, options: TrackOptions) -> Track:
+def _parse_text(name: str, text: str, options: TrackOptions) -> Reading:
     if praat.is_praat(text):
-        return praat.parse_praat(name, text)
+        return Reading(praat.parse_praat(name, text, options), knows_unit=True)
     if sonic_visualiser.is_xml(text):
-        return sonic_visualiser.parse_layer(name, text)
+        return Reading(sonic_visualiser.parse_layer(name, text, options), knows_unit=bool(options.f0_unit))
+    if jams.is_json(text):
+        return track_of(jams.parse_jams(name, text), options)
     refuse_too_many(name, text.count("\n") - 1, "lines")
     source = Source(name, text.split("\n"))
     if reaper.is_reaper(text):
-        return track_of(reaper.parse_reaper(source), options)
+        return replace(track_of(reaper.parse_reaper(source), options), knows_unit=True)
+    if speech_lab.is_keele(text):
+        return speech_lab.parse_keele(source, options)
+    if speech_lab.is_contour(name, text):
+        return speech_lab.parse_contour(source, options)
+    if speech_lab.is_kaldi(text):
+        return track_of(speech_lab.parse_kaldi(source), options)
     return track_of(parse_table(source), options)

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from pitchgauge.tracks.source import Source
-from pitchgauge.tracks.table import Table, parse_table
+from pitchgauge.tracks.table import Table
+from pitchgauge.tracks.table_text import parse_table
 
 _NAMES = ["time_s", "voiced", "f0"]
 _HEADER_LINES = 100

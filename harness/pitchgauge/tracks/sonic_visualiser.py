@@ -5,16 +5,18 @@ from xml.etree import ElementTree
 import numpy as np
 
 from pitchgauge.errors import InputError
-from pitchgauge.tracks.frames import checked_track, frame_blame, refuse_other_scale, with_unvoiced_gaps
-from pitchgauge.tracks.source import Source, refuse_too_many, shown
+from pitchgauge.tracks.frames import as_frames, checked_track, frame_blame
+from pitchgauge.tracks.options import TrackOptions
+from pitchgauge.tracks.source import NoTrackError, Source, refuse_too_many, shown
 from pitchgauge.tracks.track import Track
+from pitchgauge.tracks.units import in_hertz
 
 
 def is_xml(text: str) -> bool:
     return text[:1000].lstrip().startswith(("<?xml", "<!DOCTYPE", "<sv>"))
 
 
-def parse_layer(name: str, text: str) -> Track:
+def parse_layer(name: str, text: str, options: TrackOptions) -> Track:
     refuse_too_many(name, text.count("<point"))
     try:
         root = ElementTree.fromstring(text.lstrip())
@@ -25,12 +27,14 @@ def parse_layer(name: str, text: str) -> Track:
     models = root.findall("data/model[@type='sparse'][@dimensions='2']")
     models = [model for model in models if not model.get("subtype")]  # text and image layers have one
     if len(models) != 1:
-        raise InputError(
+        raise (InputError if models else NoTrackError)(
             f"{name} is XML with {len(models)} time-value layers. Export the pitch layer alone, as SVL or CSV"
         )
     model = models[0]
-    if (unit := model.get("units", "")).lower() not in ("", "hz"):
-        raise InputError(f"{name}: the layer is in {shown(unit)}. Export a pitch layer in Hz")
+    if (unit := model.get("units", "")).lower() not in ("", "hz") and not options.f0_unit:
+        raise InputError(
+            f"{name}: the layer is in {shown(unit)}. Export a pitch layer in Hz, or give --f0-unit"
+        )
     datasets = [found for found in root.iter("dataset") if found.get("id") == model.get("dataset")]
     points = [point for dataset in datasets for point in dataset.iter("point")]
     rate = _number(name, model, "sampleRate")
@@ -38,9 +42,8 @@ def parse_layer(name: str, text: str) -> Track:
         raise InputError(f"{name}: the layer's sampleRate is {rate:g}")
     time_s = np.array([_number(name, point, "frame") for point in points]) / rate
     f0_hz = np.array([_number(name, point, "value") for point in points])
-    track = checked_track(time_s, f0_hz, frame_blame(name))
-    refuse_other_scale(name, track)
-    return with_unvoiced_gaps(name, track)
+    track = checked_track(time_s, in_hertz(name, f0_hz, options.f0_unit), frame_blame(name))
+    return as_frames(name, track, options)
 
 
 def _number(name: str, element: ElementTree.Element, attribute: str) -> float:

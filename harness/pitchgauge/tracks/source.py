@@ -9,6 +9,10 @@ LIMIT_FRAMES = 5_000_000
 _SHOWN_CHARACTERS = 100
 
 
+class NoTrackError(InputError):
+    """The file is sound, but holds something else, such as a transcript or a list of notes."""
+
+
 @dataclass(frozen=True, eq=False)
 class Source:
     name: str
@@ -16,6 +20,9 @@ class Source:
 
     def error(self, problem: str) -> InputError:
         return InputError(f"{self.name}: {problem}")
+
+    def no_track(self, problem: str) -> InputError:
+        return NoTrackError(f"{self.name}: {problem}")
 
     def error_at(self, index: int, problem: str) -> InputError:
         """`index` counts lines from 0."""

@@ -60,6 +60,8 @@ def compare(
     time_unit: options.TimeUnit = None,
     frame_step: options.FrameStep = None,
     first_time: options.FirstTime = None,
+    f0_unit: options.F0Unit = None,
+    interpolate: options.Interpolate = False,
 ) -> None:
     """Measure extractors on a suite and write the report.
 
@@ -71,7 +73,9 @@ def compare(
     folder = compare(
         suite, extractors=extractors, images=options.assignments("--image", image),
         commands=options.assignments("--command", command), tracks=options.assignments("--tracks", tracks),
-        track_options=TrackOptions(time_column, f0_column, time_unit, frame_step, first_time),
+        track_options=TrackOptions(
+            time_column, f0_column, time_unit, frame_step, first_time, f0_unit, interpolate
+        ),
         f0_hz=options.pitches(f0), method=method, seed=seed, draws=draws, out=out, overwrite=overwrite,
         movie=not no_movie, movie_axis=movie_axis, runner=runner, jobs=jobs, timeout=timeout,
         memory_gb=memory_gb, scheduler=scheduler, resume=resume, beside=beside, replace=replace,

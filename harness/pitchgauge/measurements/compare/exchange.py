@@ -9,6 +9,7 @@ import pandas as pd
 
 from pitchgauge.errors import InputError
 from pitchgauge.extractors.extractor import TrackFolder
+from pitchgauge.files.decoding import AUDIO_SUFFIXES
 from pitchgauge.files.outputs import OutputFolder
 from pitchgauge.files.tables import write_table
 from pitchgauge.measurements.compare.jobs import Job, TrackFinding
@@ -20,9 +21,11 @@ from pitchgauge.suite.recipe import Method, Recipe
 from pitchgauge.suite.suite import Suite
 from pitchgauge.terminal import progress
 from pitchgauge.tracks.options import TrackOptions
-from pitchgauge.tracks.reader import TRACK_SUFFIXES, read_track
+from pitchgauge.tracks.reader import TRACK_SUFFIXES, load_track
 
 _LIST = "signals.csv"
+_NO_TRACKS = (".json", *AUDIO_SUFFIXES)  # what `export` wrote, and copies of it
+_TRACKS = set(TRACK_SUFFIXES) - {".dat", ".npy"}  # programs also keep other results in these
 _SIGNAL_NAME = re.compile(r"signal[-_ ]([0-9a-f]{10})", re.IGNORECASE)  # Praat turns the hyphen into _
 
 
@@ -74,10 +77,12 @@ def find_tracks(source: TrackFolder, suite: Suite) -> dict[str, list[Path]]:
     if not source.path.is_dir():
         raise InputError(f"{source.path} is not a folder; --tracks takes NAME=FOLDER")
     found: dict[str, list[Path]] = {}
+    others: dict[str, list[Path]] = {}
     for path in sorted(source.path.rglob("*")):
-        is_track = path.suffix.lower() in TRACK_SUFFIXES and not path.name.startswith((".", "~$"))
-        if is_track and (match := _SIGNAL_NAME.search(path.name)):
-            found.setdefault(match[1].lower(), []).append(path)
+        match, suffix = _SIGNAL_NAME.search(path.name), path.suffix.lower()
+        if match and path.is_file() and not path.name.startswith((".", "~$")) and suffix not in _NO_TRACKS:
+            (found if suffix in _TRACKS else others).setdefault(match[1].lower(), []).append(path)
+    found = others | found  # a file with any other suffix is tried, if its signal has nothing better
     if not any(_token(recipe) in found for recipe in suite.recipes()):
         cause = (
             "Its tracks are of other signals: give the same suite and options as to `pitchgauge export`."
@@ -101,7 +106,7 @@ def import_job(
                 raise InputError(
                     f"{'several tracks' if paths else 'no track'} for signal-{_token(recipe)}.wav"
                 )
-            track = read_track(paths[0], options)
+            track = load_track(paths[0], options).track
             record = measured_record(
                 name, recipe, track, with_traces=number == job.featured, made_elsewhere=True
             )

@@ -39,12 +39,18 @@ def analyze(
     time_unit: options.TimeUnit = None,
     frame_step: options.FrameStep = None,
     first_time: options.FirstTime = None,
+    f0_unit: options.F0Unit = None,
+    interpolate: options.Interpolate = False,
 ) -> None:
     """Measure one track of one test signal."""
     from pitchgauge.measurements.compare.single_signal import analyze
     from pitchgauge.tracks.options import TrackOptions
 
-    row = analyze(wav, track, TrackOptions(time_column, f0_column, time_unit, frame_step, first_time))
+    row = analyze(
+        wav,
+        track,
+        TrackOptions(time_column, f0_column, time_unit, frame_step, first_time, f0_unit, interpolate),
+    )
     if as_json:
         print(json.dumps(row))
     else:

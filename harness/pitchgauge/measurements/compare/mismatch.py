@@ -36,7 +36,8 @@ def mismatch(
         if abs(1200 * np.log2(median_hz / target_hz)) > _SAME_PITCH_CENTS and steady.mean() > _MOST_FRAMES:
             return (
                 f"a track of another signal: it stays near {median_hz:.1f} Hz, but the signal is at "
-                f"{target_hz:.1f} Hz. If the file is the right one, check the extractor's search range."
+                f"{target_hz:.1f} Hz. If the file is the right one, check the extractor's search range, "
+                "or give --f0-unit if its values are not in Hz."
             )
 
     if (response := measurement.response) is not None:

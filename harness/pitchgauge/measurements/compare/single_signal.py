@@ -18,7 +18,7 @@ from pitchgauge.suite.materials import Materials, load_materials
 from pitchgauge.suite.recipe import Method, Recipe
 from pitchgauge.tracks.contract import format_contract_csv, parse_contract_csv
 from pitchgauge.tracks.options import TrackOptions
-from pitchgauge.tracks.reader import read_track
+from pitchgauge.tracks.reader import load_track
 from pitchgauge.tracks.track import Track
 
 _RECIPE_VERSION = 1
@@ -104,7 +104,7 @@ def _truth(recipe: Recipe) -> bytes:
 
 def _same_track(path: Path, content: bytes) -> bool:
     """Another processor may have rounded the last decimal differently."""
-    stored, due = read_track(path).f0_hz, parse_contract_csv(content).f0_hz
+    stored, due = load_track(path).track.f0_hz, parse_contract_csv(content).f0_hz
     return stored.shape == due.shape and np.allclose(stored, due, rtol=1e-9)
 
 
@@ -140,7 +140,7 @@ def analyze(signal: str | Path, track: str | Path, options: TrackOptions | None 
             "`pitchgauge export` wrote can be analysed, and the two files must stay together."
         )
     recipe = _read_recipe(wav).recipe
-    frames = read_track(track, options)
+    frames = load_track(Path(track), options).track
     try:
         return measured_record(track.stem, recipe, frames, made_elsewhere=True).row
     except InputError as error:

@@ -1,0 +1,12 @@
+"""A track as it was read, with what its file says about it."""
+
+from dataclasses import dataclass
+
+from pitchgauge.tracks.track import Track
+
+
+@dataclass(frozen=True)
+class Reading:
+    track: Track
+    knows_unit: bool  # False if the values were taken for Hz only because nothing said otherwise
+    is_per_cycle: bool = False  # a point for each glottal cycle, in the voiced stretches alone
