@@ -18,14 +18,15 @@ if TYPE_CHECKING:
     from pitchgauge.registry import write_report
     from pitchgauge.tools.check import check
     from pitchgauge.tools.extract import extract
+    from pitchgauge.tools.extract_folder import extract_folder
     from pitchgauge.tracks.options import TrackOptions
     from pitchgauge.tracks.reader import read_track
     from pitchgauge.tracks.track import Track
 
 __all__ = [
     "ExtractorError", "InputError", "MachineryError", "PitchgaugeError", "Response", "Track", "TrackOptions",
-    "__version__", "analyze", "check", "compare", "extract", "measure", "read_track", "score", "write_report",
-    "write_signal",
+    "__version__", "analyze", "check", "compare", "extract", "extract_folder", "measure", "read_track",
+    "score", "write_report", "write_signal",
 ]  # fmt: skip
 
 _MODULES = {
@@ -36,6 +37,7 @@ _MODULES = {
     "check": "tools.check",
     "compare": "measurements.compare.run",
     "extract": "tools.extract",
+    "extract_folder": "tools.extract_folder",
     "measure": "measurements.compare.in_memory",
     "read_track": "tracks.reader",
     "score": "measurements.score.run",

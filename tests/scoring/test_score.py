@@ -5,6 +5,7 @@ import pytest
 from pitchgauge.errors import InputError
 from pitchgauge.recordings.pairing import pair_by_list, pair_by_name
 from support.cli import refused, rows, run, succeed
+from support.corpus import glide
 
 NO_TIME_COLUMN = ["--f0-column", 1, "--frame-step", 0.01, "--first-time", 0.02]
 
@@ -42,23 +43,21 @@ def test_real_recordings_and_an_unreadable_one(engine, reference, browser, tmp_p
     page.goto((tmp_path / "out/index.html").as_uri())
     assert page.locator("#overall tbody tr").count() == 2
     assert "=<b>broken.wav" in page.inner_text("main")
-    assert page.eval_on_selector_all("img", "all => all.map(each => each.naturalWidth > 0)") == [True] * 4
+    assert page.eval_on_selector_all("img", "all => all.map(each => each.naturalWidth > 0)") == [True] * 2
     page.close()
 
 
-def test_noise_lowers_the_score_and_a_reference_is_optional(engine, reference, tmp_path):
-    for name in ("mic_F01_sa1.wav", "ref_F01_sa1.f0"):
-        shutil.copyfile(reference / "recordings" / name, tmp_path / name)
-    score = ["score", tmp_path, "--extractors", "praat,praat:floor_hz=100"]
-    assert "--frame-step" in run(*score, "--out", tmp_path / "a").err
-    succeed(*score, *NO_TIME_COLUMN, "--out", tmp_path / "a")
-    noisy = [*score, *NO_TIME_COLUMN, "--noise", "white", "--noise-snr-db", -10]
+def test_noise_lowers_the_score_and_a_reference_is_optional(tmp_path):
+    glide(tmp_path / "voices/a.wav", 150)
+    score = ["score", tmp_path / "voices", "--extractors", "praat,praat:floor_hz=165"]
+    succeed(*score, "--out", tmp_path / "a")
+    noisy = [*score, "--noise", "white", "--noise-snr-db", -10]
     assert "other noise" in refused(*noisy, "--out", tmp_path / "a")
     succeed(*noisy, "--out", tmp_path / "b")
     clean, loud = (float(rows(tmp_path / out, "summary.csv")[0]["raw_pitch_accuracy"]) for out in "ab")
     assert loud < clean - 0.2
 
-    (tmp_path / "ref_F01_sa1.f0").unlink()
+    (tmp_path / "voices/a.csv").unlink()
     succeed(*score, "--out", tmp_path / "c")
     assert {row["status"] for row in rows(tmp_path / "c", "scores.csv")} == {"unscored"}
     assert rows(tmp_path / "c", "disagreements.csv")

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from pitchgauge.measurements.reflex.tone_files import read_recipe
 from support.cli import succeed
+from support.corpus import glide
 from support.talker import Talker, write_take
 
 QUICK = ["--extractors", "praat", "--f0", "240"]
@@ -24,8 +25,7 @@ class Case:
 
 
 def recordings(lab):
-    (lab / "voices").mkdir(exist_ok=True)
-    shutil.copy(lab / "vowel.wav", lab / "voices")
+    glide(lab / "voices/anna/take.wav", 200)
     return lab / "voices"
 
 
@@ -70,7 +70,11 @@ CASES = {
     "images save": Case("images save", lambda lab: [comparison(lab), "-o", "images.tar"], needs=("engine",)),
     # Recordings
     "extract": Case("extract", lambda lab: ["praat", lab / "vowel.wav", "-o", "track.csv"]),
-    "score": Case("score", lambda lab: [recordings(lab), "--extractors", "praat", "--out", "out"]),
+    "extract a PitchTier": Case("extract", lambda lab: ["praat", lab / "vowel.wav", "-o", "a.PitchTier"]),
+    "extract a folder": Case("extract", lambda lab: ["praat", recordings(lab), "-o", "out"]),
+    "score": Case(
+        "score", lambda lab: [recordings(lab), "--extractors", "praat", "--embed-audio", "-o", "out"]
+    ),
     "augment": Case("augment", lambda lab: [lab / "vowel.wav", "--copies", "2", "--out", "out"]),
     # Rooms
     "room signal": Case("room signal", lambda lab: ["-o", "take.wav", "--rate", "16000"]),

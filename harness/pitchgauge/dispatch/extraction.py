@@ -31,6 +31,20 @@ def extract_all(
     dispatcher: Dispatcher, extractors: Sequence[Extractor], sounds: Iterable[tuple[Key, Wav]]
 ) -> Iterator[tuple[Key, dict[str, Extraction]]]:
     """Each sound's key, in the order given, with what came of it by the name of each extractor."""
+    early: dict[int, tuple[Key, dict[str, Extraction]]] = {}
+    due = 0
+    numbered = (((number, key), wav) for number, (key, wav) in enumerate(sounds))
+    for (number, key), found in extract_unordered(dispatcher, extractors, numbered):
+        early[number] = key, found
+        while due in early:
+            yield early.pop(due)
+            due += 1
+
+
+def extract_unordered(
+    dispatcher: Dispatcher, extractors: Sequence[Extractor], sounds: Iterable[tuple[Key, Wav]]
+) -> Iterator[tuple[Key, dict[str, Extraction]]]:
+    """The same, as each sound is done, so that short recordings do not pile up behind a long one."""
     pending: dict[int, tuple[Key, dict[str, Extraction]]] = {}
 
     def numbered() -> Iterator[tuple[int, Wav]]:
@@ -44,12 +58,10 @@ def extract_all(
             for extractor in sorted(extractors, key=lambda each: -each.cost):
                 yield from (_TrackJob(extractor, dict(batch[part::parts])) for part in range(parts))
 
-    due = 0
     for number, name, extraction in dispatcher.run(jobs(), bulky=True):
         pending[number][1][name] = extraction
-        while due in pending and len(pending[due][1]) == len(extractors):
-            key, found = pending.pop(due)
-            due += 1
+        if len(pending[number][1]) == len(extractors):
+            key, found = pending.pop(number)
             yield key, {each.name: found[each.name] for each in extractors}
 
 

@@ -50,35 +50,6 @@ def list_(name: Annotated[str | None, Argument(help="Show all about this extract
 
 
 @commands.command(rich_help_panel=_PANEL)
-def extract(
-    name: Annotated[str, Argument(help="An extractor's name or folder.")],
-    audio: Annotated[
-        Path, Argument(metavar="IN", help="WAV, FLAC or another usual format; channels are averaged.")
-    ],
-    out: Annotated[
-        Path | None, Option("--out", "-o", help="The CSV file.", show_default="standard output")
-    ] = None,
-    settings: Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Repeatable.")] = None,
-    overwrite: options.Overwrite = False,
-    runner: options.Runner = "auto",
-    timeout: options.Timeout = None,
-    memory_gb: options.Memory = None,
-) -> None:
-    """Run one extractor on any audio file."""
-    from pitchgauge.files.outputs import output_file
-    from pitchgauge.tools.extract import extract
-    from pitchgauge.tracks.contract import format_contract_csv, is_contract_csv
-
-    output = out and output_file(out, is_contract_csv, overwrite=overwrite, inputs=[audio])
-    given = options.assignments("--set", settings)
-    track = extract(name, audio, settings=given, runner=runner, timeout=timeout, memory_gb=memory_gb)
-    if out and output:
-        output.write(out.name, format_contract_csv(track))
-    else:
-        print(format_contract_csv(track), end="")
-
-
-@commands.command(rich_help_panel=_PANEL)
 def new(name: Annotated[Path, Argument(help="The extractor's name, or a path that ends in it.")]) -> None:
     """Write the folder of a new extractor, which works as it is."""
     from pitchgauge.tools.scaffold import new_extractor

@@ -6,27 +6,26 @@ Each measure is kept as sums over blocks of time, so that files pool by their fr
 
 import warnings
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from mir_eval import melody
 
 from pitchgauge.arrays import Floats
+from pitchgauge.measurements.score.indices import INDICES
 from pitchgauge.results.intervals import Estimate
 from pitchgauge.tracks.track import Track
 
-MEASURES = (
-    "raw_pitch_accuracy", "raw_chroma_accuracy", "overall_accuracy", "voicing_recall", "voicing_false_alarm",
-    "voicing_decision_error", "gross_pitch_error", "f0_frame_error", "fine_pitch_error",
-)  # fmt: skip
 FILES_TO_DRAW_FILES = 10
 
 _GROSS = 0.2
 _BLOCK_S = 0.5  # errors come in runs, so single frames are not independent
 _RESAMPLES = 1000
+_WEIGHTS_AT_A_TIME = 1_000_000
 
 
 def tally(reference: Track, track: Track) -> Floats:
-    """Sums shaped (block, MEASURES and one more, 2): each a numerator and a denominator.
+    """Sums shaped (block, INDICES and one more, 2): each a numerator and a denominator.
 
     The last two hold the mean square and the mean of the fine errors.
     """
@@ -37,9 +36,8 @@ def tally(reference: Track, track: Track) -> Floats:
         )
         aligned = aligned[:, -np.count_nonzero(reference.time_s >= 0) :]  # not the frame that it adds at 0 s
         blocks = reference.time_s[reference.time_s >= 0] // _BLOCK_S
-        return np.array(
-            [_sums(*block) for block in np.split(aligned, np.flatnonzero(np.diff(blocks)) + 1, axis=1)]
-        )
+        parts = np.split(aligned, np.flatnonzero(np.diff(blocks)) + 1, axis=1)
+        return np.fromiter((_sums(*part) for part in parts), np.dtype((float, (len(INDICES) + 1, 2))))
 
 
 def _from_zero(track: Track) -> tuple[Floats, Floats]:
@@ -89,25 +87,43 @@ def _measures(sums: Floats) -> Floats:
     return ratios[..., :-1]
 
 
-def scores(tallies: Sequence[Floats]) -> dict[str, Estimate]:
+class Bootstrap(NamedTuple):
+    values: Floats  # by measure
+    drawn: Floats  # by resample and measure; empty if there is only one unit to draw
+
+    def minus(self, other: "Bootstrap") -> "Bootstrap":
+        """Paired, if both are of the same files: the draws depend only on the references."""
+        return Bootstrap(self.values - other.values, self.drawn - other.drawn)
+
+    def estimates(self) -> dict[str, Estimate]:
+        estimates = {}
+        for name, value, drawn in zip(INDICES, self.values, self.drawn.T, strict=True):
+            known = drawn[np.isfinite(drawn)]
+            low, high = np.percentile(known, [2.5, 97.5]) if len(known) else (np.nan, np.nan)
+            estimates[name] = Estimate(float(value), float(low), float(high))
+        return estimates
+
+
+def bootstrap(tallies: Sequence[Floats]) -> Bootstrap:
     """Pooled over files. With many, files are resampled; with few, the blocks within each of them."""
     strata = (
         [np.array([each.sum(axis=0) for each in tallies])] if len(tallies) >= FILES_TO_DRAW_FILES else tallies
     )
     random = np.random.default_rng(0)
-    resampled = np.sum(
-        [
-            np.tensordot(
-                random.multinomial(len(units), np.full(len(units), 1 / len(units)), _RESAMPLES), units, 1
-            )
-            for units in strata
-        ],
-        axis=0,
-    )
+    drawn = _measures(np.sum([_resampled_sums(units, random) for units in strata], axis=0))
     values = _measures(np.concatenate(strata).sum(axis=0))
-    estimates = {}
-    for name, value, drawn in zip(MEASURES, values, _measures(resampled).T, strict=True):
-        known = np.isfinite(value) and max(map(len, strata)) > 1
-        low, high = np.nanpercentile(drawn, [2.5, 97.5]) if known else (np.nan, np.nan)
-        estimates[name] = Estimate(float(value), float(low), float(high))
-    return estimates
+    return Bootstrap(values, drawn if max(map(len, strata)) > 1 else drawn[:0])
+
+
+def _resampled_sums(units: Floats, random: np.random.Generator) -> Floats:
+    count = len(units)
+    step = max(1, _WEIGHTS_AT_A_TIME // count)
+    weights = (
+        random.multinomial(count, np.full(count, 1 / count), min(step, _RESAMPLES - done))
+        for done in range(0, _RESAMPLES, step)
+    )
+    return np.concatenate([np.tensordot(some, units, 1) for some in weights])
+
+
+def scores(tallies: Sequence[Floats]) -> dict[str, Estimate]:
+    return bootstrap(tallies).estimates()

@@ -1,37 +1,39 @@
 """The command that scores extractors on recordings."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option, Typer
 
 from pitchgauge import command_options as options
-from pitchgauge.errors import InputError
 from pitchgauge.measurement_kind import MeasurementKind, Redraw
-from pitchgauge.terminal import figure, print_table, say
+
+if TYPE_CHECKING:
+    from pitchgauge.dispatch.rerun import Rerun
+    from pitchgauge.results.differences import Verification
 
 commands = Typer()
-_SHOWN = ("raw_pitch_accuracy", "overall_accuracy", "voicing_decision_error", "gross_pitch_error")
-_MOST_FAILURES = 10
 
 
 @commands.command(rich_help_panel="Real voices and rooms")
 def score(
-    folder: Annotated[
-        Path, Argument(help="Recordings, with reference tracks of matching names if there are any.")
-    ],
+    folder: Annotated[Path, Argument(help="Recordings, with their references if there are any.")],
     extractors: options.Extractors = None,
     image: options.Images = None,
     command: options.Commands = None,
-    pairs: Annotated[
-        Path | None, Option(help="A list, with an audio file and its reference on each line.")
-    ] = None,
-    noise: Annotated[str | None, Option(help="Add white or pink noise, or that of an audio file.")] = None,
-    noise_snr_db: Annotated[float | None, Option(help="The level of that noise.")] = None,
-    seed: Annotated[int, Option(help="Draws that noise.")] = 0,
+    pairs: options.Pairs = None,
+    layout: options.Layout = None,
+    channel: options.Channel = None,
+    egg_channel: options.EggChannel = None,
+    noise: options.Noise = None,
+    noise_snr_db: options.NoiseSnrDb = None,
+    seed: options.NoiseSeed = 0,
     comparison: Annotated[
         Path | None, Option(help="A results folder, to plot accuracy against bandwidth.")
     ] = None,
+    embed_audio: Annotated[
+        bool, Option("--embed-audio", help="Copy the recordings into the results, for the page to play.")
+    ] = False,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     runner: options.Runner = "auto",
@@ -45,43 +47,39 @@ def score(
     time_unit: options.TimeUnit = None,
     frame_step: options.FrameStep = None,
     first_time: options.FirstTime = None,
+    f0_unit: options.F0Unit = None,
+    interpolate: options.Interpolate = False,
 ) -> None:
     """Score extractors on recordings with the usual accuracy measures."""
-    from pitchgauge.files.tables import read_table
+    from pitchgauge.measurements.score.folder import read_scores
     from pitchgauge.measurements.score.run import score
+    from pitchgauge.measurements.score.wording import print_scores
     from pitchgauge.tracks.options import TrackOptions
 
+    reading = TrackOptions(time_column, f0_column, time_unit, frame_step, first_time, f0_unit, interpolate)
     out = score(
         folder, extractors=extractors or (), images=options.assignments("--image", image),
-        commands=options.assignments("--command", command), pairs=pairs, noise=noise,
-        noise_snr_db=noise_snr_db,
-        track_options=TrackOptions(time_column, f0_column, time_unit, frame_step, first_time),
-        seed=seed, comparison=comparison, out=out, overwrite=overwrite, runner=runner, jobs=jobs,
-        timeout=timeout, memory_gb=memory_gb, scheduler=scheduler, resume=resume,
+        commands=options.assignments("--command", command), pairs=pairs, layout=layout, channel=channel,
+        egg_channel=egg_channel, track_options=reading, noise=noise, noise_snr_db=noise_snr_db, seed=seed,
+        comparison=comparison, embed_audio=embed_audio, out=out, overwrite=overwrite, runner=runner,
+        jobs=jobs, timeout=timeout, memory_gb=memory_gb, scheduler=scheduler, resume=resume,
     )  # fmt: skip
-    overall = read_table(out / "summary.csv", text=["extractor"]).query("files > 0").to_dict("records")
-    if overall:
-        rows = [
-            [row["extractor"], *(figure(100 * row[name]) for name in _SHOWN), int(row["files"])]
-            for row in overall
-        ]
-        print_table(
-            ["extractor", *(f"{name.replace('_', ' ')} %" for name in _SHOWN), "files"],
-            rows,
-            numeric=range(1, 6),
-        )
-    scores = read_table(out / "scores.csv", text=["extractor", "file", "status", "message"])
-    if unscored := scores.loc[scores["status"] == "unscored", "file"].nunique():
-        say(f"No reference track was found for {unscored} of the recordings; --pairs takes a list of them.")
-    failed = scores[scores["status"].isin(["failed", "timeout"])]
-    for (file, message), group in list(failed.groupby(["file", "message"]))[:_MOST_FAILURES]:
-        say(f"{file} ({', '.join(group['extractor'])}): {message}")
+    scores = read_scores(out)
+    print_scores(scores)
     print((out / "index.html").resolve())
-    raise Exit(1 if len(failed) else 0)
+    raise Exit(1 if len(scores.failures) else 0)
 
 
 def _redraw(folder: Path, request: Redraw) -> Path:
-    raise InputError(f"{folder} holds scores, whose page only `pitchgauge score` draws")
+    from pitchgauge.measurements.score.page import redraw
+
+    return redraw(folder, request)
 
 
-MEASUREMENT = MeasurementKind([commands], ["scores.json"], _redraw)
+def _verify(folder: Path, rerun: "Rerun") -> "Verification":
+    from pitchgauge.measurements.score.verify import verify
+
+    return verify(folder, rerun)
+
+
+MEASUREMENT = MeasurementKind([commands], ["scores.json"], _redraw, _verify)

@@ -1,119 +1,173 @@
-"""The page of scores on recordings."""
+"""The page of scores on recordings, drawn from the results folder alone."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from pitchgauge.files.outputs import OutputFolder
+from pitchgauge.measurement_kind import Redraw
 from pitchgauge.measurements.score.accuracy import FILES_TO_DRAW_FILES
-from pitchgauge.measurements.score.figures import SHOWN_S, accuracy_figure, spectra_figure
-from pitchgauge.measurements.score.results import SCORE_TABLES, SCORES_LOCK, Scoreboard, ScoresLock
+from pitchgauge.measurements.score.figures import accuracy_figure, spectra_figure
+from pitchgauge.measurements.score.folder import COMMAND, TABLES, VIEWER, Scores, read_scores
+from pitchgauge.measurements.score.indices import HEADLINES, INDICES, RANKED_BY
+from pitchgauge.measurements.score.lock import LOCK
+from pitchgauge.measurements.score.viewer import is_viewer_script, script_file, write_viewer
+from pitchgauge.measurements.score.wording import against_the_best
 from pitchgauge.pages.page import Cell, Column, number_cell, render_page
-from pitchgauge.pages.style import FIGURES, SavedFigure, figure_style, save_figure
+from pitchgauge.pages.style import FIGURES, SavedFigure, figure_files, figure_style, save_figure, size_px
+from pitchgauge.pages.text import slug
+from pitchgauge.results.destination import PAGE
+from pitchgauge.results.notices import grouped, some_names
 
-_MOST_FILE_ROWS = 2000
-_COLUMNS = {
-    "raw_pitch_accuracy": Column("Raw pitch accuracy", "%", "Of the voiced frames, those within 50 cents"),
-    "raw_chroma_accuracy": Column("Raw chroma accuracy", "%", "The same, forgiving octaves"),
-    "overall_accuracy": Column("Overall accuracy", "%", "Of all frames, those right in voicing and pitch"),
-    "voicing_recall": Column("Voicing recall", "%", "Of the voiced frames, those called voiced"),
-    **{
-        name: Column(title, "%", help_, highest_first=False)
-        for name, title, help_ in [
-            ("voicing_false_alarm", "Voicing false alarm", "Of the unvoiced frames, those called voiced"),
-            (
-                "voicing_decision_error",
-                "Voicing decision error",
-                "Of all frames, those with the wrong voicing",
-            ),
-            (
-                "gross_pitch_error",
-                "Gross pitch error",
-                "Of the frames that both call voiced, those over 20 % off",
-            ),
-            ("fine_pitch_error", "Fine pitch error", "The standard deviation of the other errors"),
-            ("f0_frame_error", "f0 frame error", "Of all frames, those with wrong voicing or a gross error"),
-        ]
-    },
-}
-_EXTRACTOR = Column("Extractor", numeric=False)
+Table = tuple[list[Column], list[list[Cell]]]
+
+_MOST_ROWS = 500
+_SPECTRA, _ACCURACY = "scores-spectra", "scores-bandwidth"
+_MEASURES = [
+    Column(each.title, each.unit, each.help, highest_first=each.better == "higher")
+    for each in INDICES.values()
+]
+_EXTRACTOR, _OTHER, _FILE = (Column(title, numeric=False) for title in ("Extractor", "Other", "File"))
+_SVG_SIZE = re.compile(r'<svg [^>]*width="([\d.]+)pt" height="([\d.]+)pt"')
 
 
-def write_scores_page(
-    output: OutputFolder,
-    board: Scoreboard,
-    lock: ScoresLock,
-    recordings: Mapping[str, SavedFigure],
-    comparison: pd.DataFrame | None,
-) -> Path:
-    by_file, spectra = board.by_file(), board.spectra()
-    overall = board.overall().query("files > 0").sort_values("raw_pitch_accuracy", ascending=False)
-    figures = {}
-    with figure_style():
-        if len(spectra):
-            figures["spectra"] = save_figure(
-                spectra_figure(spectra, board.extractors), output, "scores-spectra"
-            )
-        if comparison is not None:
-            joined = overall.merge(comparison[["extractor", "bandwidth_hz"]])
-            if len(joined := joined.dropna(subset=["bandwidth_hz", "raw_pitch_accuracy"])):
-                figures["accuracy"] = save_figure(accuracy_figure(joined), output, "scores-bandwidth")
-    output.remove_stale(f"{FIGURES}/")
+def page_files(recordings: Sequence[str]) -> list[str]:
+    figures = (file for name in (_SPECTRA, _ACCURACY) for file in figure_files(name).values())
+    return [PAGE, *figures, *map(script_file, recordings)]
 
-    described = {each.name: each.description for each in lock.extractors}
-    scored = by_file[by_file["status"] == "ok"]
+
+def redraw(folder: Path, request: Redraw) -> Path:
+    scores = read_scores(folder)
+    names = page_files(list(scores.recordings["file"]))
+    with OutputFolder(
+        folder, names, command=COMMAND, overwrite=request.overwrite, recognise=is_viewer_script
+    ) as output:
+        return draw_page(output, scores)
+
+
+def draw_page(output: OutputFolder, scores: Scores) -> Path:
+    lock, old_format = scores.lock, scores.lock.format_version == 1
+    summary = scores.summary.query("files > 0").sort_values(RANKED_BY.column, ascending=False, kind="stable")
+    scored = scores.by_file[scores.by_file["status"] == "ok"]
+    figures = _figures(output, scores, summary)
+    # Format 1 kept neither the tracks nor the bandwidths, so the figures of them are all that there is.
+    stills = {file: _kept(output, f"recording-{slug(file)}") for file in lock.files if old_format}
+    if old_format and (accuracy := _kept(output, _ACCURACY)):
+        figures["accuracy"] = accuracy
+    viewer = None if old_format else write_viewer(output, scores)
+    output.remove_stale(f"{FIGURES}/", f"{VIEWER}/")
+    failures = scores.failures.groupby(["file", "message"])["extractor"].agg(", ".join).reset_index()
     return render_page(
         Path(__file__).with_name("templates") / "scores.html",
         output,
         lock=lock,
-        overall=(
-            [_EXTRACTOR, *_COLUMNS.values(), Column("Files")],
-            [
-                [
-                    Cell(
-                        row["extractor"],
-                        note=described[row["extractor"]].standing or "",
-                        badge=described[row["extractor"]].label,
-                    ),
-                    *_measure_cells(row),
-                    number_cell(row["files"], 0),
-                ]
-                for _, row in overall.iterrows()
-            ],
-        ),
-        by_file=(
-            [_EXTRACTOR, Column("File", numeric=False), *_COLUMNS.values()],
-            [
-                [Cell(row["extractor"]), Cell(row["file"]), *_measure_cells(row)]
-                for _, row in scored.head(_MOST_FILE_ROWS).iterrows()
-            ],
-        ),
-        rows_left_out=max(0, len(scored) - _MOST_FILE_ROWS),
-        agreement=(
-            [
-                _EXTRACTOR,
-                Column("Other", numeric=False),
-                Column("Differ in voicing", "% of frames"),
-                Column("Differ in pitch", "% of frames"),
-            ],
-            [
-                [Cell(first), Cell(second), *(number_cell(100 * share) for share in shares)]
-                for first, second, *shares in board.agreement().itertuples(index=False)
-            ],
-        ),
-        failures=by_file[by_file["status"].isin(["failed", "timeout"])].to_dict("records"),
-        unscored=by_file.loc[by_file["status"] == "unscored", "file"].nunique(),
+        overall=_overall(scores, summary),
+        sentences={index.title: said for index in HEADLINES if (said := against_the_best(scores, index))},
+        differences=_differences(scores.differences),
+        by_file=_by_file(scored, linked=not old_format),
+        scored_rows=len(scored),
+        agreement=_agreement(scores.agreement),
+        failures=failures.head(_MOST_ROWS).to_dict("records"),
+        failed_files=failures["file"].nunique(),
+        warnings=_notes(scores.warnings),
+        warned_files=len({file for file, _ in scores.warnings}),
+        left_out=_notes(list(zip(scores.left_out["file"], scores.left_out["reason"], strict=True))),
+        left_out_files=len(scores.left_out),
+        unscored=len(scores.unscored),
         draws_files=scored["file"].nunique() >= FILES_TO_DRAW_FILES,
         figures=figures,
-        recordings=recordings,
-        shown_s=SHOWN_S,
-        data_files=[*SCORE_TABLES, SCORES_LOCK],
+        stills={file: saved for file, saved in stills.items() if saved},
+        viewer=viewer,
+        most_rows=_MOST_ROWS,
+        data_files=[name for name in (*TABLES, LOCK) if (output.path / name).is_file()],
     )
 
 
-def _measure_cells(row: "pd.Series[float]") -> list[Cell]:
-    return [
-        number_cell(100 * row[name], low=100 * row[f"{name}_low"], high=100 * row[f"{name}_high"])
-        for name in _COLUMNS
+def _figures(output: OutputFolder, scores: Scores, summary: pd.DataFrame) -> dict[str, SavedFigure]:
+    figures = {}
+    joined = summary.assign(bandwidth_hz=summary["extractor"].map(scores.lock.bandwidths_hz))
+    with figure_style():
+        if len(scores.spectra):
+            names = [each.name for each in scores.lock.extractors]
+            figures["spectra"] = save_figure(spectra_figure(scores.spectra, names), output, _SPECTRA)
+        if len(joined := joined.dropna(subset=["bandwidth_hz", RANKED_BY.column])):
+            figures["accuracy"] = save_figure(accuracy_figure(joined), output, _ACCURACY)
+    return figures
+
+
+def _kept(output: OutputFolder, name: str) -> SavedFigure | None:
+    """A figure that is already in the folder."""
+    files = {kind: file for kind, file in figure_files(name).items() if (output.path / file).is_file()}
+    for file in files.values():
+        output.keep(file)
+    svg = (output.path / files["svg"]).read_text("utf-8", errors="replace") if "svg" in files else ""
+    size_pt = _SVG_SIZE.search(svg)
+    return SavedFigure(files, size_px(float(size_pt[1]) / 72, float(size_pt[2]) / 72)) if size_pt else None
+
+
+def _overall(scores: Scores, summary: pd.DataFrame) -> Table:
+    described = {each.name: each.description for each in scores.lock.extractors}
+    rows = []
+    for row in summary.to_dict("records"):
+        about = described[row["extractor"]]
+        name = Cell(row["extractor"], note=about.standing or "", badge=about.label)
+        rows.append([name, *_measure_cells(row), number_cell(row["files"], 0)])
+    return [_EXTRACTOR, *_MEASURES, Column("Files")], rows
+
+
+def _by_file(scored: pd.DataFrame, *, linked: bool) -> Table:
+    worst = scored.sort_values(RANKED_BY.column, kind="stable").head(_MOST_ROWS)
+    rows = [
+        [
+            Cell(row["extractor"]),
+            Cell(row["file"], link=f"#file={slug(row['file'])}" if linked else ""),
+            Cell(row["reference"]),
+            *_measure_cells(row),
+        ]
+        for row in worst.to_dict("records")
     ]
+    return [_EXTRACTOR, _FILE, Column("Reference", numeric=False), *_MEASURES], rows
+
+
+def _measure_cells(row: dict[Any, Any]) -> list[Cell]:
+    return [
+        number_cell(
+            100 * row[name], index.decimals, low=100 * row[f"{name}_low"], high=100 * row[f"{name}_high"]
+        )
+        for name, index in INDICES.items()
+    ]
+
+
+def _differences(differences: pd.DataFrame) -> Table:
+    rows = []
+    for _, pair in differences.groupby(["extractor", "other"], sort=False):
+        by_measure = {row["measure"]: row for row in pair.to_dict("records")}
+        cells = [_difference_cell(by_measure.get(name), index.decimals) for name, index in INDICES.items()]
+        first = pair.iloc[0]
+        rows.append([Cell(first["extractor"]), Cell(first["other"]), *cells, number_cell(first["files"], 0)])
+    columns = [replace(column, unit="points") for column in _MEASURES]
+    return [_EXTRACTOR, Column("Minus", numeric=False), *columns, Column("Files")], rows
+
+
+def _difference_cell(row: dict[Any, Any] | None, decimals: int) -> Cell:
+    if row is None:
+        return Cell("")
+    cell = number_cell(100 * row["difference"], decimals, low=100 * row["low"], high=100 * row["high"])
+    return replace(cell, bar=1, help=f"{row['better']} is significantly better") if row["better"] else cell
+
+
+def _agreement(agreement: pd.DataFrame) -> Table:
+    columns = [Column(f"Differ in {what}", "% of frames") for what in ("voicing", "pitch")]
+    rows = [
+        [Cell(first), Cell(second), *(number_cell(100 * share) for share in shares)]
+        for first, second, *shares in agreement.itertuples(index=False)
+    ]
+    return [_EXTRACTOR, _OTHER, *columns], rows
+
+
+def _notes(notes: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    return [(some_names(files), message) for message, files in grouped(notes).items()][:_MOST_ROWS]

@@ -1,63 +1,30 @@
 """Runs extractors on a folder of recordings, and scores them against reference tracks."""
 
-import zlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-import pandas as pd
-from pydantic import model_validator
-
-from pitchgauge.arrays import Audio
 from pitchgauge.dispatch.dispatcher import dispatching
-from pitchgauge.dispatch.extraction import extract_all
 from pitchgauge.dispatch.options import RunnerChoice, RunOptions
-from pitchgauge.errors import InputError, unknown_name
+from pitchgauge.errors import InputError
 from pitchgauge.extractors.catalog import select, split_specs, without_manifest
 from pitchgauge.extractors.extractor import Extractor
-from pitchgauge.files.audio import decode_wav, read_audio
-from pitchgauge.files.validation import Frozen, validated
-from pitchgauge.files.wav import Wav
-from pitchgauge.measurements.score.destination import choose_scores_folder
-from pitchgauge.measurements.score.figures import draw_recording
-from pitchgauge.measurements.score.page import write_scores_page
-from pitchgauge.measurements.score.results import Scoreboard, ScoresLock
-from pitchgauge.pages.style import SavedFigure
-from pitchgauge.recordings.pairing import Recording, pair_by_list, pair_by_name
+from pitchgauge.files.outputs import Output
+from pitchgauge.files.tables import write_table
+from pitchgauge.measurements.score import folder as files
+from pitchgauge.measurements.score.destination import choose_scores_folder, keep_earlier_scores
+from pitchgauge.measurements.score.lock import LOCK, ScoresLock, describe_inputs
+from pitchgauge.measurements.score.measuring import Measured, corpus_to_score, measure_corpus
+from pitchgauge.measurements.score.page import draw_page, page_files
+from pitchgauge.measurements.score.scoreboard import Scoreboard
+from pitchgauge.measurements.score.viewer import audio_files_in, write_audio
+from pitchgauge.recordings.noise import choose_noise
+from pitchgauge.recordings.options import CorpusOptions
 from pitchgauge.results.comparison import read_comparison
-from pitchgauge.signal.degrade import add_noise
-from pitchgauge.streams import Stream, random_stream
-from pitchgauge.suite.materials import load_materials
-from pitchgauge.suite.recipe import NoiseSnrDb, Seed
-from pitchgauge.terminal import Advance, progress
+from pitchgauge.results.notices import say_left_out, say_notes
+from pitchgauge.results.track_files import csv_parts, write_parts
+from pitchgauge.terminal import say
 from pitchgauge.tracks.options import TrackOptions
-from pitchgauge.tracks.reader import read_track
-from pitchgauge.tracks.track import Track
 from pitchgauge.version import __version__
-
-_MOST_FIGURES = 24
-_REFERENCE_OVERHANG_S = 1.0
-_COLOURS = ("white", "pink")
-
-
-class _Noise(Frozen):
-    noise: str | None
-    noise_snr_db: NoiseSnrDb | None
-    seed: Seed
-
-    @model_validator(mode="after")
-    def _has_both(self) -> "_Noise":
-        if (self.noise is None) != (self.noise_snr_db is None):
-            raise ValueError("--noise and --noise-snr-db go together, as in --noise pink --noise-snr-db 10")
-        return self
-
-
-@dataclass(frozen=True)
-class _Loaded:
-    name: str
-    wav: Wav
-    reference: Track | None
 
 
 def score(
@@ -67,11 +34,15 @@ def score(
     images: Mapping[str, str] | None = None,
     commands: Mapping[str, str] | None = None,
     pairs: str | Path | None = None,
+    layout: str | Path | None = None,
+    channel: int | str | None = None,
+    egg_channel: int | str | None = None,
     track_options: TrackOptions | None = None,
     noise: str | Path | None = None,
     noise_snr_db: float | None = None,
     seed: int = 0,
     comparison: str | Path | None = None,
+    embed_audio: bool = False,
     out: str | Path | None = None,
     overwrite: bool = False,
     runner: RunnerChoice = "auto",
@@ -81,106 +52,131 @@ def score(
     scheduler: str | None = None,
     resume: bool = False,
 ) -> Path:
-    """Score extractors on a folder of recordings, and return the folder of results.
+    """Score extractors on a folder of recordings. A file that cannot be read is marked as failed.
 
-    The options are those of the command. A file that cannot be read costs only its own rows.
+    Parameters
+    ----------
+    folder
+        The recordings, with their references if there are any. They may be in sub-folders.
+    extractors
+        Names of bundled extractors or folders of your own, with any settings, as in "praat:floor_hz=100".
+    images
+        Docker images to score too: the tag of each, by the name that it is to have.
+    commands
+        Programs to score too: a command line with {wav} and {csv} in it, by name.
+    pairs
+        A list with an audio file and its reference on each line, if their names do not pair them.
+    layout
+        A bundled corpus layout's name, a TOML file, or "none". By default it is recognised.
+    channel
+        The channel with the voice: a number from 1, "left", "right" or "mean".
+        The default is the one that the layout names, or else the mean.
+    egg_channel
+        The channel with an electroglottograph's signal, which is then the reference.
+    track_options
+        The columns, frame times and f0 unit of reference files that do not state them.
+    noise
+        Noise to add to each recording: "white", "pink" or an audio file.
+    noise_snr_db
+        The level of the voice above that noise in dB, over the whole file.
+    seed
+        Draws that noise.
+    comparison
+        The results folder of a comparison, to plot accuracy against its bandwidths.
+    embed_audio
+        Whether to copy the recordings into the results, so that the page can play them anywhere.
+    out
+        The results folder. The default is reports/scores, or the next one that is free.
+    overwrite
+        Whether to replace other results, or files of yours, that are in the way.
+    runner
+        "docker", "venv", or "auto", which takes Docker when it can.
+    jobs
+        How many extractors run at once. The default is one for each core.
+    timeout
+        The seconds that one file may take. The default is 300, or more for long audio.
+    memory_gb
+        The gigabytes of memory that one extractor may use. The default is its manifest's, or 4.
+    scheduler
+        The address of a Dask scheduler, to run on its workers. They need no shared disk.
+    resume
+        Whether to keep the tracks that `commands` made in their last run.
+
+    Returns
+    -------
+    Path
+        The results folder, with index.html, the tracks, and tables in which each measure is a fraction.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import pitchgauge
+    >>> wav = pitchgauge.write_signal("vowels/a.wav", f0_hz=200)
+    >>> reference = pd.DataFrame({"time_s": np.arange(100, 900) / 100, "f0_hz": 200})
+    >>> reference.to_csv("vowels/a.csv", index=False)
+    >>> results = pitchgauge.score("vowels", extractors=["praat"], out="scores")
+    >>> pd.read_csv(results / "summary.csv")["gross_pitch_error"].tolist()
+    [0.0]
     """
     options = RunOptions(runner, jobs, timeout, memory_gb, scheduler=scheduler, resume=resume)
     chosen = select(split_specs(extractors), others=without_manifest(images, commands))
-    added = validated(
-        _Noise, {"noise": noise and Path(noise).name, "noise_snr_db": noise_snr_db, "seed": seed}
+    added = choose_noise(noise, noise_snr_db, seed)
+    bandwidths_hz = {} if comparison is None else _bandwidths_hz(Path(comparison), chosen)
+    reading = CorpusOptions(pairs, layout, channel, track_options or TrackOptions(), egg_channel)
+    corpus = corpus_to_score(Path(folder), reading)
+    inputs = describe_inputs(
+        corpus, reading, added.record, Path(noise) if noise and Path(noise).suffix else None
     )
-    sound = _noise_source(noise)
-    recordings = pair_by_list(Path(folder), Path(pairs)) if pairs else pair_by_name(Path(folder))
-    summary = None if comparison is None else _comparison_summary(Path(comparison), chosen)
-    files = [recording.name for recording in recordings]
-    output = choose_scores_folder(out, files, chosen, added.model_dump(), overwrite=overwrite)
 
-    board = Scoreboard([extractor.name for extractor in chosen])
-    figures: dict[str, SavedFigure] = {}
-    with dispatching(options, chosen) as dispatcher:
-        with progress("Scoring", count=len(files), work=len(files)) as advance:
-            load = partial(_load, track_options=track_options, sound=sound, added=added)
-            for loaded, extractions in extract_all(
-                dispatcher, chosen, _readable(recordings, load, board, advance)
-            ):
-                for name, extraction in extractions.items():
-                    if extraction.track is None:
-                        board.add_failure(name, loaded.name, extraction.status, extraction.message)
-                tracks = {name: extraction.track for name, extraction in extractions.items()}
-                present = {name: track for name, track in tracks.items() if track}
-                board.add_tracks(loaded.name, present, loaded.reference, loaded.wav.duration_s)
-                if len(figures) < _MOST_FIGURES:
-                    audio, where = decode_wav(loaded.wav.content), board.disagreements(loaded.name)
-                    figures[loaded.name] = draw_recording(
-                        output, loaded.name, audio, tracks, loaded.reference, where
-                    )
-                advance(1)
-        runner_used, described = dispatcher.runners[0], dispatcher.extractors
-    lock = ScoresLock(
-        harness_version=__version__,
-        runner=runner_used,
-        extractors=described,
-        files=files,
-        **added.model_dump(),
-    )
+    names = [each.name for each in chosen]
+    board = Scoreboard(names, corpus)
+    tracks = [board.track_file(name, file) for name in names for file in inputs.files]
+    tracks += [board.track_file(None, each.name) for each in corpus.recordings if each.reference]
+    wanted = [*page_files(inputs.files), *tracks]
+    output = choose_scores_folder(out, wanted, corpus, inputs, chosen, overwrite=overwrite)
+    if embed_audio:
+        output.claim(audio_files_in(output.path, inputs.files))
+    if corpus.recognised:
+        say(corpus.recognised)
+    say_left_out(corpus, output.path / "left_out.csv")
+
     with output:
-        board.write(output, lock)
-        write_scores_page(output, board, lock, figures, summary)
+        with dispatching(options, chosen) as dispatcher:
+            if not overwrite:
+                keep_earlier_scores(output, inputs)
+            for measured in measure_corpus(dispatcher, chosen, corpus, added):
+                board.add(measured)
+                _keep(output, board, measured, embed_audio=embed_audio)
+            lock = ScoresLock(
+                **dict(inputs), harness_version=__version__, runner=dispatcher.runners[0],
+                extractors=dispatcher.extractors, has_audio=embed_audio, bandwidths_hz=bandwidths_hz,
+            )  # fmt: skip
+        output.write(LOCK, lock.model_dump_json(indent=1) + "\n")
+        for name in files.TABLES:
+            write_table(board.table(name), output, name)
+        output.remove_stale(f"{files.TRACKS}/", f"{files.REFERENCES}/", f"{files.AUDIO}/")
+        stored = files.read_scores(output.path)
+        draw_page(output, stored)
+    say_notes("warning", stored.warnings, output.path / "recordings.csv")
     return output.path
 
 
-def _noise_source(noise: str | Path | None) -> Audio | str | None:
-    if noise is None or noise in _COLOURS:
-        return noise and str(noise)
-    if not Path(noise).suffix:
-        raise unknown_name("noise (neither built in nor an audio file)", str(noise), _COLOURS)
-    return load_materials({"noise": Path(noise)}).files["noise"]
+def _keep(output: Output, board: Scoreboard, measured: Measured, *, embed_audio: bool) -> None:
+    file = measured.recording.name
+    for extractor, track in [(None, measured.reference), *measured.tracks.items()]:
+        if track:
+            write_parts(output, board.track_file(extractor, file), csv_parts(track))
+    if embed_audio and measured.wav:
+        write_audio(output, file, measured.wav)
 
 
-def _comparison_summary(folder: Path, chosen: Sequence[Extractor]) -> pd.DataFrame:
+def _bandwidths_hz(folder: Path, chosen: Sequence[Extractor]) -> dict[str, float]:
     summary = read_comparison(folder)
-    if not summary["extractor"].isin([extractor.name for extractor in chosen]).any():
+    shared = summary[summary["extractor"].isin([extractor.name for extractor in chosen])]
+    if shared.empty:
         raise InputError(
             f"{folder} has none of these extractors; it compares {', '.join(summary['extractor'])}"
         )
-    return summary
-
-
-def _load(
-    recording: Recording, *, track_options: TrackOptions | None, sound: Audio | str | None, added: _Noise
-) -> _Loaded:
-    if len(recording.references) > 1:
-        names = ", ".join(path.name for path in recording.references)
-        raise InputError(f"several files could be its reference ({names}); say which with --pairs")
-    audio = read_audio(recording.audio)
-    reference = read_track(recording.references[0], track_options) if recording.references else None
-    if reference and not (
-        len(reference.time_s) and 0 <= reference.time_s[-1] <= audio.duration_s + _REFERENCE_OVERHANG_S
-    ):
-        end_s = reference.time_s.max(initial=0)
-        raise InputError(
-            f"wrong length: its reference ends at {end_s:.2f} s, but it lasts {audio.duration_s:.2f} s"
-        )
-    if sound and added.noise_snr_db is not None:
-        # By the file's name, so that its noise does not depend on what else is in the folder.
-        random = random_stream(Stream.NOISE, added.seed, zlib.crc32(recording.name.encode(errors="replace")))
-        audio = add_noise(audio, sound, added.noise_snr_db, random)
-    return _Loaded(recording.name, Wav.of(audio), reference)
-
-
-def _readable(
-    recordings: Sequence[Recording], load: Callable[[Recording], _Loaded], board: Scoreboard, advance: Advance
-) -> Iterator[tuple[_Loaded, Wav]]:
-    for recording in recordings:
-        try:
-            loaded = load(recording)
-        except InputError as error:
-            message = str(error)
-            for path in (recording.audio, *recording.references):
-                message = message.replace(str(path), path.name)
-            for name in board.extractors:
-                board.add_failure(name, recording.name, "failed", message)
-            advance(1)
-        else:
-            yield loaded, loaded.wav
+    shared = shared.dropna(subset="bandwidth_hz")
+    return dict(zip(shared["extractor"], shared["bandwidth_hz"], strict=True))

@@ -17,6 +17,7 @@ _AGREE_CENTS = 50
 
 _RATE_HZ = 2000
 _WINDOW = 512
+_SAMPLES_AT_A_TIME = 256 * _WINDOW  # an extractor with no voicing decision makes one stretch of an hour
 _JUMP_CENTS = 300  # from one frame to the next: an error of the extractor, not a movement of the voice
 _BINS = 103
 MODULATION_HZ: Floats = fft.rfftfreq(2 * _WINDOW, 1 / _RATE_HZ)[1:_BINS]
@@ -55,10 +56,12 @@ def modulation_power(track: Track) -> tuple[Floats, int]:
     cents = 1200 * np.log2(np.where(voiced, track.f0_hz, 1))
     total, count = np.zeros(len(MODULATION_HZ)), 0
     for first, last in stretches(voiced[1:] & voiced[:-1] & (np.abs(np.diff(cents)) < _JUMP_CENTS)):
-        run = slice(first, last + 1)
-        time_s = np.arange(track.time_s[first], track.time_s[last], 1 / _RATE_HZ)
-        if len(time_s) > _WINDOW:
-            slope = np.diff(np.interp(time_s, track.time_s[run], cents[run])) * _RATE_HZ
+        run_s, run_cents = track.time_s[first : last + 1], cents[first : last + 1]
+        samples = int(np.ceil((run_s[-1] - run_s[0]) / (1 / _RATE_HZ)))
+        for start in range(0, samples - _WINDOW, _SAMPLES_AT_A_TIME):
+            end = min(samples, start + _SAMPLES_AT_A_TIME + _WINDOW // 2 + 1)
+            time_s = run_s[0] + np.arange(start, end) / _RATE_HZ
+            slope = np.diff(np.interp(time_s, run_s, run_cents)) * _RATE_HZ
             windows = sliding_window_view(slope, _WINDOW)[:: _WINDOW // 2]
             total += periodogram(windows, _RATE_HZ, "hann", 2 * _WINDOW)[1].sum(axis=0)[1:_BINS]
             count += len(windows)
