@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from pitchgauge.measurements.compare.in_memory import Response, measure
     from pitchgauge.measurements.compare.run import compare
     from pitchgauge.measurements.compare.single_signal import analyze, write_signal
+    from pitchgauge.measurements.probe.run import probe
     from pitchgauge.measurements.score.run import score
     from pitchgauge.registry import write_report
     from pitchgauge.tools.check import check
@@ -25,8 +26,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "ExtractorError", "InputError", "MachineryError", "PitchgaugeError", "Response", "Track", "TrackOptions",
-    "__version__", "analyze", "check", "compare", "extract", "extract_folder", "measure", "read_track",
-    "score", "write_report", "write_signal",
+    "__version__", "analyze", "check", "compare", "extract", "extract_folder", "measure", "probe",
+    "read_track", "score", "write_report", "write_signal",
 ]  # fmt: skip
 
 _MODULES = {
@@ -39,6 +40,7 @@ _MODULES = {
     "extract": "tools.extract",
     "extract_folder": "tools.extract_folder",
     "measure": "measurements.compare.in_memory",
+    "probe": "measurements.probe.run",
     "read_track": "tracks.reader",
     "score": "measurements.score.run",
     "write_report": "registry",

@@ -6,7 +6,7 @@ from pathlib import Path
 from pitchgauge.errors import InputError
 from pitchgauge.measurement_kind import MeasurementKind, Redraw
 
-_FOLDERS = ("compare", "vibrato", "score", "room", "reflex")
+_FOLDERS = ("compare", "vibrato", "score", "probe", "room", "reflex")
 
 MEASUREMENTS: dict[str, MeasurementKind] = {
     name: import_module(f"pitchgauge.measurements.{name}.command").MEASUREMENT for name in _FOLDERS

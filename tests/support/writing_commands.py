@@ -29,6 +29,11 @@ def recordings(lab):
     return lab / "voices"
 
 
+def long_vowel(lab):
+    succeed("signal", "--f0", "240", "-o", lab / "long" / "vowel.wav")
+    return lab / "long"
+
+
 def comparison(lab):
     if not (lab / "results").exists():
         succeed("compare", *QUICK, "--no-movie", "--out", lab / "results")
@@ -74,6 +79,10 @@ CASES = {
     "extract a folder": Case("extract", lambda lab: ["praat", recordings(lab), "-o", "out"]),
     "score": Case(
         "score", lambda lab: [recordings(lab), "--extractors", "praat", "--embed-audio", "-o", "out"]
+    ),
+    "probe": Case("probe", lambda lab: [long_vowel(lab), "--extractors", "praat", "--out", "out"]),
+    "tune --recordings": Case(
+        "tune", lambda lab: ["praat", "--set", "floor_hz=100", "--recordings", long_vowel(lab), "-o", "out"]
     ),
     "augment": Case("augment", lambda lab: [lab / "vowel.wav", "--copies", "2", "--out", "out"]),
     # Rooms

@@ -1,0 +1,105 @@
+"""From what has been added up over frames to the figures of the tables."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pitchgauge.arrays import Floats
+from pitchgauge.capricep.indices import decibels, indices_of
+from pitchgauge.capricep.response import BIN_HZ, FREQUENCY_HZ, Response
+from pitchgauge.measurements.probe import indices
+from pitchgauge.measurements.probe.change import FRAME_RATE, density
+from pitchgauge.measurements.probe.fit import SLOW_HZ, SPECTRUM_HZ, Equations, waves
+
+HIGHEST_HZ = 90  # the change has too little above this
+LEAST_JUDGED_SHARE = 0.75  # of the common frames; `typical` passes over a quarter, and no more
+_TRIMMED = 0.25
+_WAVES, _GAIN_WAVES = waves(FREQUENCY_HZ), waves(np.array(list(indices.GAINS), float))
+_LATENCY_BINS = (FREQUENCY_HZ > 0) & (FREQUENCY_HZ < 6)
+# The width of each bin that lies below SLOW_HZ.
+_SLOW_WIDTH_HZ = np.diff(np.clip(np.append(FREQUENCY_HZ, np.inf) - BIN_HZ / 2, 0, SLOW_HZ))
+SLOW_CHANGE: Floats = _SLOW_WIDTH_HZ * density(FREQUENCY_HZ)  # cents² in each bin
+
+COUNTS = ("voiced", "covered", "jumps", "usable", "common", "judged")
+
+
+@dataclass
+class Totals:
+    """Of one extractor, over a file, a range of pitch or everything."""
+
+    counts: Floats = field(default_factory=lambda: np.zeros(len(COUNTS)))  # frames
+    equations: Equations = field(default_factory=Equations)
+    errors: list[tuple[int, float]] = field(default_factory=list)  # frames and slow power of each piece
+
+    def add(self, other: "Totals") -> None:
+        self.counts += other.counts
+        self.equations += other.equations
+        self.errors += other.errors
+
+
+def typical(values: Floats, weights: Floats) -> float:
+    """The mean of the middle half, by weight."""
+    order = values.argsort()
+    reached = np.append(0, weights[order].cumsum()) / weights.sum()
+    return float(np.average(values[order], weights=np.diff(reached.clip(_TRIMMED, 1 - _TRIMMED))))
+
+
+def typical_error_db(frames: Floats, power: Floats, counts: Floats) -> float:
+    """Common frames that the extractor misses count as its worst, so that leaving them out cannot help it."""
+    *_, common, judged = counts
+    if not frames.any():
+        return np.nan
+    return typical(decibels(np.append(power, power.max())), np.append(frames, common - judged))
+
+
+def share_figures(counts: Floats) -> dict[str, float]:
+    voiced, covered, jumps, usable, *_ = counts
+    return {
+        indices.COVERAGE.column: 100 * covered / voiced if voiced else np.nan,
+        indices.JUMPS.column: 100 * jumps / covered if covered else np.nan,
+        indices.EDGES.column: 100 * (covered - jumps - usable) / covered if covered else np.nan,
+    }
+
+
+def seconds(counts: Floats) -> dict[str, float]:
+    return {f"{name}_s": counts[COUNTS.index(name)] / FRAME_RATE for name in ("voiced", "common", "judged")}
+
+
+def response_of(taps: Floats, lag_s: float, error_db: float, shape_db: Floats | None = None) -> Response:
+    """`shape_db` is the error's spectrum over SPECTRUM_HZ, to be scaled to a slow power of `error_db`."""
+    transfer = _WAVES @ taps
+    angular = 2 * np.pi * FREQUENCY_HZ[_LATENCY_BINS]
+    latency_s = lag_s - angular @ np.angle(transfer[_LATENCY_BINS]) / (angular @ angular)
+    disturbance = np.full(len(FREQUENCY_HZ), np.inf)
+    if shape_db is not None:
+        error = 10 ** (np.interp(FREQUENCY_HZ, SPECTRUM_HZ, shape_db) / 10)
+        error *= 10 ** (error_db / 10) / (error @ _SLOW_WIDTH_HZ)
+        disturbance = np.where(FREQUENCY_HZ <= HIGHEST_HZ, error / density(FREQUENCY_HZ), np.inf)
+    return Response(transfer, disturbance, np.zeros(len(transfer)), float(latency_s))
+
+
+def response_figures(
+    taps: Floats, lag_s: float, error_db: float, shape_db: Floats | None = None
+) -> dict[str, float]:
+    """Those that need the error are NaN where it is. The bandwidth also needs its shape."""
+    response = response_of(taps, lag_s, error_db, shape_db)
+    found = indices_of(response) if np.isfinite(error_db) else None
+    gains_db = decibels(np.abs(_GAIN_WAVES @ taps) ** 2)
+    return {
+        indices.SLOW_SNR.column: float(decibels(response.power @ SLOW_CHANGE)) - error_db,
+        indices.SLOW_ERROR.column: 10 ** (error_db / 20),
+        **{index.column: gain for index, gain in zip(indices.GAINS.values(), gains_db, strict=True)},
+        indices.BANDWIDTH.column: found.bandwidth_hz if found else np.nan,
+        indices.LATENCY.column: 1000 * response.latency_s,
+    }
+
+
+def part_figures(totals: Totals, lag_s: float | None, least_s: float) -> dict[str, float]:
+    """Of a file or a range of pitch. `lag_s` is None for an extractor that does not follow the change."""
+    row = share_figures(totals.counts) | seconds(totals.counts)
+    if lag_s is None or row["judged_s"] < least_s:
+        return row
+    enough = row["judged_s"] >= LEAST_JUDGED_SHARE * row["common_s"]
+    frames, power = np.array(totals.errors).T
+    error_db = typical_error_db(frames, power, totals.counts) if enough else np.nan
+    return row | response_figures(totals.equations.solve(), lag_s, error_db)

@@ -1,0 +1,185 @@
+"""Makes the copies of a sample, runs the extractors on them, and analyses the tracks."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from pitchgauge.dispatch.dispatcher import dispatching
+from pitchgauge.dispatch.extraction import extract_all
+from pitchgauge.dispatch.jobs import Dispatcher
+from pitchgauge.dispatch.options import RunOptions
+from pitchgauge.dispatch.session import Extraction
+from pitchgauge.errors import InputError
+from pitchgauge.extractors.extractor import Extractor
+from pitchgauge.files.wav import Wav
+from pitchgauge.measurements.probe.analysis import FAILED, analyse
+from pitchgauge.measurements.probe.change import FRAME_RATE, copies, draw_change
+from pitchgauge.measurements.probe.lock import Plan, ProbeLock
+from pitchgauge.measurements.probe.results import Results
+from pitchgauge.measurements.probe.sample import random_for
+from pitchgauge.measurements.probe.traces import inner
+from pitchgauge.measurements.probe.trials import Spool, Trial
+from pitchgauge.measurements.probe.voicing import rough_pitch_hz
+from pitchgauge.measurements.probe.vowel import RECIPES, vowel_sounds, vowel_tables
+from pitchgauge.recordings.corpus import Corpus, Recording
+from pitchgauge.recordings.noise import Noise
+from pitchgauge.recordings.voice import load_audio
+from pitchgauge.results.notices import some_names, without_paths
+from pitchgauge.terminal import progress
+from pitchgauge.version import __version__
+
+LEAST_VOICE_S = 2
+USED, NO_VOICE, NOT_SAMPLED, UNUSABLE, LEFT_OUT = "used", "no voice", "not sampled", "unusable", "left out"
+
+
+@dataclass
+class _Run:
+    """What the sounds and tracks that stream past leave behind."""
+
+    corpus: Corpus
+    plan: Plan
+    noise: Noise
+    unusable: dict[str, str]
+    warnings: dict[str, dict[str, None]] = field(default_factory=dict)
+    voice_s: dict[str, float] = field(default_factory=dict)
+    skipped: int = 0  # excerpts
+    failures: dict[tuple[str, str], Extraction] = field(default_factory=dict)  # by extractor and file
+    tracked: Counter[str] = field(default_factory=Counter)  # excerpts, by extractor
+    on_vowel: list[dict[str, Extraction]] = field(default_factory=list)
+
+    def sounds(self) -> Iterator[tuple[Trial, Wav]]:
+        """Both copies of each excerpt that holds a voice, one after the other."""
+        for recording in self.corpus.recordings:
+            if sampled := self.plan.recordings.get(recording.name):
+                for start_s in sampled.starts_s:
+                    pair = self._copies(recording, start_s, sampled.excerpt_s)
+                    self.skipped += not pair
+                    yield from pair
+
+    def _copies(self, recording: Recording, start_s: float, length_s: float) -> list[tuple[Trial, Wav]]:
+        name = recording.name
+        try:
+            audio, warnings = load_audio(recording, start_s, length_s)
+        except InputError as error:
+            self.unusable[name] = str(error)
+            return []
+        self.warnings.setdefault(name, {}).update(dict.fromkeys(warnings))
+        random = random_for(name, self.plan.added.seed, start_s, round(length_s, 1))
+        change = draw_change(length_s, random)
+        pitch_hz = rough_pitch_hz(audio, len(change.cents))
+        if not (voice_s := inner(pitch_hz > 0).sum() / FRAME_RATE):
+            return []
+        self.voice_s[name] = self.voice_s.get(name, 0) + voice_s
+        trial = Trial(name, start_s, change, pitch_hz, {}, recording.speaker)
+        # Each copy gets noise of its own: noise that went through the warp would cancel.
+        pair = copies(audio, change, pitch_hz, self.plan.formants)
+        return [(trial, Wav.of(self.noise.added_to(copy, str(random.random())))) for copy in pair]
+
+    def enough_sounds(self) -> Iterator[tuple[Trial, Wav]]:
+        """Refuses too little voice before any extractor is built or run."""
+        sounds, first = self.sounds(), []
+        for sound in sounds:
+            first.append(sound)
+            if sum(self.voice_s.values()) >= LEAST_VOICE_S:
+                return itertools.chain(first, sounds)
+        raise InputError(self._too_little())
+
+    def _too_little(self) -> str:
+        if self.unusable and not self.warnings:
+            name, why = next(iter(self.unusable.items()))
+            return f"no recording can be used ({some_names(list(self.unusable))}). {name}: {why}"
+        voice_s = sum(self.voice_s.values())
+        found = (
+            f"only {voice_s:.2f} s of voiced sound" if voice_s else "no voiced sound, only silence or noise"
+        )
+        whole_s = sum(each.duration_s for each in self.plan.recordings.values())
+        whole = len(self.plan.recordings) + len(self.unusable) >= self.plan.recordings_found
+        remedy = "Add recordings, or check --channel"
+        if not whole or self.plan.sampled_s < 0.99 * whole_s:
+            remedy = "Take a larger sample, with --minutes or --all"
+        return (
+            f"the {self.plan.sampled_s:.1f} s that were read from {self.corpus.folder} hold {found}. "
+            f"A probe needs at least {LEAST_VOICE_S} s of voice, so there are no figures. {remedy}."
+        )
+
+    def trials(
+        self, dispatcher: Dispatcher, extractors: Sequence[Extractor], sounds: Iterable[tuple[Trial, Wav]]
+    ) -> Iterator[Trial]:
+        count = sum(len(each.starts_s) for each in self.plan.recordings.values()) + len(RECIPES)
+        everything: Iterable[tuple[object, Wav]] = itertools.chain(sounds, vowel_sounds())
+        found = extract_all(dispatcher, extractors, everything)
+        with progress("Probing", count=count, work=count) as advance:
+            for key, extractions in found:
+                if isinstance(key, Trial):
+                    yield self._with_tracks(key, extractions, next(found)[1])
+                else:
+                    self.on_vowel.append(extractions)
+                advance(1)
+                while self.skipped:
+                    self.skipped -= 1
+                    advance(1, 1)
+
+    def _with_tracks(self, trial: Trial, up: dict[str, Extraction], down: dict[str, Extraction]) -> Trial:
+        tracks = {}
+        for name in up:
+            if (raised := up[name].track) and (lowered := down[name].track):
+                tracks[name] = raised, lowered
+                self.tracked[name] += 1
+            else:
+                self.failures.setdefault((name, trial.file), down[name] if raised else up[name])
+        return replace(trial, tracks=tracks)
+
+    def files(self) -> pd.DataFrame:
+        """Every file under the folder, and what became of it."""
+        rows = []
+        for recording in self.corpus.recordings:
+            name, sampled = recording.name, self.plan.recordings.get(recording.name)
+            status = NO_VOICE if sampled else NOT_SAMPLED
+            status = USED if name in self.voice_s else UNUSABLE if name in self.unusable else status
+            notes = filter(None, [self.unusable.get(name), *self.warnings.get(name, ())])
+            message = without_paths("; ".join(notes), recording, self.corpus.folder)
+            times_s = (
+                (sampled.duration_s, sampled.excerpt_s * len(sampled.starts_s)) if sampled else (None, 0)
+            )
+            rows.append((name, status, *times_s, message))
+        rows += [(each.name, LEFT_OUT, None, 0, each.reason) for each in self.corpus.left_out]
+        return pd.DataFrame(rows, columns=["file", "status", "duration_s", "sampled_s", "message"])
+
+
+def measure_sample(
+    corpus: Corpus,
+    plan: Plan,
+    noise: Noise,
+    extractors: Sequence[Extractor],
+    options: RunOptions,
+    *,
+    unusable: dict[str, str] | None = None,
+    stretches: pd.DataFrame | None = None,
+) -> Results:
+    """Nothing is written but the cache. `stretches` are those of earlier results that are to be repeated."""
+    run = _Run(corpus, plan, noise, dict(unusable or {}))
+    sounds = run.enough_sounds()
+    with (
+        dispatching(options, extractors) as dispatcher,
+        Spool(run.trials(dispatcher, extractors, sounds)) as trials,
+    ):
+        runners, described = dispatcher.runners, dispatcher.extractors
+        found = analyse(trials, [each.name for each in extractors], stretches)
+    summary = found.summary
+    summary.loc[~summary["extractor"].isin(run.tracked), "status"] = FAILED
+    failures = [(*key, each.status, each.message) for key, each in run.failures.items()]
+    lock = ProbeLock(
+        harness_version=__version__,
+        runners=runners,
+        extractors=described,
+        resampled=found.resampled,
+        plan=plan,
+    )
+    return Results(
+        lock, summary, found.by_file, found.by_pitch, found.pairs, found.curves, *vowel_tables(run.on_vowel),
+        run.files(), pd.DataFrame(failures, columns=["extractor", "file", "status", "message"]),
+        found.stretches,
+    )  # fmt: skip
