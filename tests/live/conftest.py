@@ -38,8 +38,10 @@ def launch(server, tmp_path):
     """Starts a command that plays on the server's speakers, and ends it with the test."""
     started = []
 
-    def launch(*words):
-        started.append(start(*words, "--output", "speakers", env=server.environment, cwd=tmp_path))
+    def launch(*words, stdin=subprocess.DEVNULL):
+        started.append(
+            start(*words, "--output", "speakers", env=server.environment, cwd=tmp_path, stdin=stdin)
+        )
         return started[-1]
 
     yield launch

@@ -4,7 +4,6 @@ import http.client
 import json
 import re
 import signal
-import time
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -13,25 +12,15 @@ from playwright.sync_api import expect
 
 from pitchgauge.measurements.room.live.server import serving
 from support.cli import refused, wait_until
-from support.sound_server import RATE
+from support.sound_server import RATE, read_until, stall
 
 PATIENCE_MS = 120_000
 WIRED = ("room", "live", "--input", "wire", "--spacing", 4096)
 
 
-def address(process):
-    return next(found[0] for line in process.stderr if (found := re.search(r"http://\S+", line)))
-
-
-def stall(process, seconds):
-    process.send_signal(signal.SIGSTOP)
-    time.sleep(seconds)
-    process.send_signal(signal.SIGCONT)
-
-
 def test_the_page_follows_the_sound_and_its_buttons_work_and_dropped_samples_show(browser, launch, tmp_path):
     process = launch(*WIRED, "--buffer", 0.4, "--json", "--out", "out")
-    url, page, complaints, requested = address(process), browser.new_page(), [], set()
+    url, page, complaints, requested = read_until(process, r"http://\S+")[0], browser.new_page(), [], set()
     page.on("pageerror", lambda error: complaints.append(error))
     page.on("request", lambda request: requested.add(request.url))
     page.goto(url)

@@ -7,9 +7,12 @@ Its "default" is the same as the wire.
 """
 
 import os
+import re
+import signal
 import subprocess
 import tempfile
 import threading
+import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -130,3 +133,21 @@ def sound_server():
         finally:
             server.process.kill()
             server.process.wait()
+
+
+def read_until(process, pattern):
+    """The first match among the command's coming messages."""
+    lines = []
+    for line in process.stderr:
+        lines.append(line)
+        if found := re.search(pattern, line):
+            return found
+        assert len(lines) < 60, f"no {pattern!r} in: {''.join(lines)}"
+    raise AssertionError(f"it ended with no {pattern!r}: {''.join(lines)}")
+
+
+def stall(process, seconds):
+    """As a busy computer does. Samples are dropped if this outlasts the buffer."""
+    process.send_signal(signal.SIGSTOP)
+    time.sleep(seconds)
+    process.send_signal(signal.SIGCONT)

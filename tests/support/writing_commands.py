@@ -94,7 +94,7 @@ CASES = {
 }
 
 # They give each take a new name, so they replace nothing and have no --overwrite. See tests/live.
-ONLY_ADD = {"room live"}
+ONLY_ADD = {"reflex run", "room live"}
 
 # They write to the cache at most. `new` never writes into a folder that holds anything.
 WRITE_NO_OUTPUT = {

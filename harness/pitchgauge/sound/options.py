@@ -88,6 +88,15 @@ _DEVICE = Option(
 Input = Annotated[str | None, _DEVICE]
 Output = Annotated[str | None, _DEVICE]
 InputChannel = Annotated[int, Option(min=1, help="The microphone's, counted from 1.", rich_help_panel=_PANEL)]
+InputChannels = Annotated[
+    str | None,
+    Option(
+        metavar="N,N",
+        help="The microphone's and any loop-back's.",
+        show_default="1,2",
+        rich_help_panel=_PANEL,
+    ),
+]
 OutputChannels = Annotated[
     str | None,
     Option(metavar="N,N", help="Counted from 1.", show_default="1,2", rich_help_panel=_PANEL),

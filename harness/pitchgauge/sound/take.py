@@ -16,7 +16,7 @@ _REPORT_S = 0.2
 @dataclass(frozen=True, eq=False)
 class Take:
     channels: list[Audio]
-    dropouts: list[Dropout]  # any of these spoils it
+    dropouts: list[Dropout]  # if there are any, the channels end at the first
 
     @property
     def dropped_samples(self) -> int:
@@ -24,8 +24,7 @@ class Take:
 
     @property
     def damage(self) -> str:
-        first_s = self.dropouts[0].at / self.channels[0].rate
-        return f"about {self.dropped_samples} samples were dropped, the first at {first_s:.1f} s"
+        return f"about {self.dropped_samples} samples were dropped after {self.channels[0].duration_s:.1f} s"
 
 
 def record_take(route: Route, sound: Floats, level_db: float, *, fade_s: float, watch: Watch) -> Take:
@@ -42,8 +41,6 @@ def record_take(route: Route, sound: Floats, level_db: float, *, fade_s: float, 
         if done < length:
             watch(stream, 0)
             stream.fade_out()
-    length = min(length, stream.recorded)
-    return Take(
-        [Audio(samples, route.rate) for samples in stream.heard(length, length).T],
-        [dropout for dropout in stream.dropouts if dropout.at <= length],
-    )
+    dropouts = [dropout for dropout in stream.dropouts if dropout.at < length]
+    whole = dropouts[0].at if dropouts else length
+    return Take([Audio(samples, route.rate) for samples in stream.heard(whole, whole).T], dropouts)

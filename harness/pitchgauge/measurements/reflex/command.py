@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option, Typer
 
 from pitchgauge import command_options as options
 from pitchgauge.measurement_kind import MeasurementKind, Redraw
-from pitchgauge.measurements.reflex import group
+from pitchgauge.measurements.reflex import group, live_command
 
 commands = Typer()
 commands.add_typer(group.reflex, name="reflex", rich_help_panel="Real voices and rooms")
@@ -89,6 +89,9 @@ def analyze(
         print_replies(results)
         print((results.folder / PAGE).resolve())
     raise Exit(1 if any(row["status"] != "ok" for row in results.trials) else 0)
+
+
+group.reflex.command()(live_command.run)
 
 
 def _redraw(folder: Path, request: Redraw) -> Path:
