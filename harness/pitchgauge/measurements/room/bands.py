@@ -29,9 +29,19 @@ class Bands:
     def mean(self, frequency_hz: Floats, power: Floats) -> Floats:
         return np.add.reduceat(power, self._edges(frequency_hz).ravel())[::2] / self.sizes(frequency_hz)
 
+    def coarse_mean(self, frequency_hz: Floats, power: Floats) -> Floats:
+        """Where a band holds few bins, those at its edges must count in part, or the curve is a staircase."""
+        step_hz = frequency_hz[1] - frequency_hz[0]
+        bounds_hz = np.append(frequency_hz, frequency_hz[-1] + step_hz) - step_hz / 2
+        below = np.interp(self._edges_hz, bounds_hz, np.append(0, np.cumsum(power)))
+        return (np.diff(below) * step_hz / np.diff(self._edges_hz))[:, 0]
+
     def sizes(self, frequency_hz: Floats) -> Floats:
         return np.diff(self._edges(frequency_hz))[:, 0].astype(np.float64)
 
     def _edges(self, frequency_hz: Floats) -> NDArray[np.intp]:
-        edges_hz = np.minimum(np.outer(self.centres_hz, [1 / _HALF_BAND, _HALF_BAND]), self.highest_hz)
-        return np.searchsorted(frequency_hz, edges_hz)
+        return np.searchsorted(frequency_hz, self._edges_hz)
+
+    @property
+    def _edges_hz(self) -> Floats:
+        return np.minimum(np.outer(self.centres_hz, [1 / _HALF_BAND, _HALF_BAND]), self.highest_hz)

@@ -31,7 +31,7 @@ def curves(reading: Reading) -> Json:
         for name, response in reading.responses.items()
     }
     top_db = max(decay.max() for decay in decays.values())
-    # In most bands of at least one octave, so that a subwoofer counts and a hum does not.
+    # Over more than an octave, so that a subwoofer counts and a hum does not.
     margins = {
         side: np.percentile(reading.smoothed_db[side] - reading.smoothed_db["noise"], 85) for side in sides
     }

@@ -60,7 +60,7 @@ class Reader:
             1e6 * drift,
             {name: (hz, decibels(power)) for name, (hz, power) in powers.items()},
             self._bands.centres_hz,
-            {name: decibels(self._bands.mean(*powers[name])) for name in names},
+            {name: decibels(self._bands.coarse_mean(*powers[name])) for name in names},
             (np.arange(self._loop.spacing) - lead) / rate,
             self._responses(gains, names, lead),
         )
