@@ -13,16 +13,16 @@ from pitchgauge.capricep.response import FREQUENCY_HZ, Response
 from pitchgauge.files.tables import Row
 from pitchgauge.measurements.probe import common, figures, stretches
 from pitchgauge.measurements.probe.common import PITCH_EDGES_HZ, Aligned
-from pitchgauge.measurements.probe.figures import Totals
+from pitchgauge.measurements.probe.figures import LEAST_FITTED_S, Totals
 from pitchgauge.measurements.probe.indices import BANDWIDTH, INDICES, SLOW_SNR
-from pitchgauge.measurements.probe.tally import LEAST_FITTED_S, Model, Tally
+from pitchgauge.measurements.probe.tally import Model, Tally
 from pitchgauge.measurements.probe.trials import Spool, Trial
 from pitchgauge.measurements.probe.uncertainty import Resampled, Units, pieces_of, resampled_figures
 
 JUDGED, LOW_COVERAGE, NO_RESPONSE, FAILED = "ok", "low coverage", "no response", "failed"
 AGREE_CENTS = 50
 _PASSES = 3
-_LEAST_OF_A_FILE_S = 0.5
+_LEAST_OF_A_RANGE_S = 0.5  # less is mostly stray frames
 SECONDS = ["voiced_s", "common_s", "judged_s"]
 PART_COLUMNS = [*(each.column for each in INDICES if each != BANDWIDTH), *SECONDS]
 DIFFERENCE = ["slow_snr_difference_db", "slow_snr_difference_db_low", "slow_snr_difference_db_high"]
@@ -77,9 +77,10 @@ def _tabulate(excerpts: Iterable[Aligned], names: Sequence[str], lags_s: Mapping
     by_pitch = [
         {"extractor": name, "pitch_from_hz": stretches.LOWER_EDGES_HZ[number]}
         | {"pitch_to_hz": (*PITCH_EDGES_HZ, np.nan)[number]}
-        | figures.part_figures(totals, lags_s.get(name), LEAST_FITTED_S)
+        | figures.part_figures(totals, lags_s.get(name), tally.model.pooled)
         for name, tally in tallies.items()
         for number, totals in sorted(tally.by_pitch.items())
+        if figures.seconds(totals.counts)["voiced_s"] >= _LEAST_OF_A_RANGE_S
     ]
     pairs = [
         (*pair, *units.estimate(snrs_db[pair[0]] - snrs_db[pair[1]]), agreement)
@@ -106,7 +107,7 @@ def _tally_files(
             for name, tally in tallies.items():
                 totals[name].add(tally.add(excerpt, pieces, units.of_pieces[file, excerpt.start_s]))
         for name, each in totals.items():
-            found = figures.part_figures(each, lags_s.get(name), _LEAST_OF_A_FILE_S)
+            found = figures.part_figures(each, lags_s.get(name), tallies[name].model.pooled)
             yield {"extractor": name, "file": file} | found
 
 

@@ -13,6 +13,7 @@ from pitchgauge.measurements.probe.fit import SLOW_HZ, SPECTRUM_HZ, Equations, w
 
 HIGHEST_HZ = 90  # the change has too little above this
 LEAST_JUDGED_SHARE = 0.75  # of the common frames; `typical` passes over a quarter, and no more
+LEAST_FITTED_S, _LEAST_FOR_AN_ERROR_S = 1.0, 0.1
 _TRIMMED = 0.25
 _WAVES, _GAIN_WAVES = waves(FREQUENCY_HZ), waves(np.array(list(indices.GAINS), float))
 _LATENCY_BINS = (FREQUENCY_HZ > 0) & (FREQUENCY_HZ < 6)
@@ -94,12 +95,18 @@ def response_figures(
     }
 
 
-def part_figures(totals: Totals, lag_s: float | None, least_s: float) -> dict[str, float]:
-    """Of a file or a range of pitch. `lag_s` is None for an extractor that does not follow the change."""
+def part_figures(totals: Totals, lag_s: float | None, pooled: Floats) -> dict[str, float]:
+    """Of a file or a range of pitch. `lag_s` is None for an extractor that does not follow the change.
+
+    A part that is too short for a fit of its own has no gains, and its SNR takes the `pooled` response.
+    """
     row = share_figures(totals.counts) | seconds(totals.counts)
-    if lag_s is None or row["judged_s"] < least_s:
+    if lag_s is None or row["judged_s"] < _LEAST_FOR_AN_ERROR_S:
         return row
     enough = row["judged_s"] >= LEAST_JUDGED_SHARE * row["common_s"]
     frames, power = np.array(totals.errors).T
     error_db = typical_error_db(frames, power, totals.counts) if enough else np.nan
-    return row | response_figures(totals.equations.solve(), lag_s, error_db)
+    if row["judged_s"] >= LEAST_FITTED_S:
+        return row | response_figures(totals.equations.solve(), lag_s, error_db)
+    found = response_figures(pooled, lag_s, error_db)
+    return row | {index.column: found[index.column] for index in (indices.SLOW_SNR, indices.SLOW_ERROR)}

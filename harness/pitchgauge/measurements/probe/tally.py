@@ -12,11 +12,10 @@ from pitchgauge.capricep.indices import decibels
 from pitchgauge.measurements.probe import fit
 from pitchgauge.measurements.probe.change import FRAME_RATE
 from pitchgauge.measurements.probe.common import PITCH_EDGES_HZ, Aligned
-from pitchgauge.measurements.probe.figures import COUNTS, Totals
+from pitchgauge.measurements.probe.figures import COUNTS, LEAST_FITTED_S, Totals
 from pitchgauge.measurements.probe.fit import Equations
 from pitchgauge.measurements.probe.voicing import Flags
 
-LEAST_FITTED_S = 1.0
 _RANGES = len(PITCH_EDGES_HZ) + 1
 
 

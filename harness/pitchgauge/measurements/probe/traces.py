@@ -38,7 +38,7 @@ def trace_of(tracks: tuple[Track, Track] | None, change: Change, voiced: Flags, 
         nothing, never = np.zeros(len(voiced)), np.zeros_like(voiced)
         return Trace(nothing, nothing, never, never, never)
     (up, has_up), (down, has_down) = (
-        _on_frames(track, warp, len(voiced), latency_s)
+        on_frames(track, warp, len(voiced), latency_s)
         for track, warp in zip(tracks, change.warps, strict=True)
     )
     covered = voiced & has_up & has_down
@@ -47,7 +47,8 @@ def trace_of(tracks: tuple[Track, Track] | None, change: Change, voiced: Flags, 
     return Trace(response, (up + down) / 2, covered, jumps, inner(covered & ~jumps))
 
 
-def _on_frames(track: Track, warp: Warp, count: int, latency_s: float) -> tuple[Floats, Flags]:
+def on_frames(track: Track, warp: Warp, count: int, latency_s: float) -> tuple[Floats, Flags]:
+    """The track in cents above 1 Hz for each frame of the recording, and where it has a pitch."""
     time_s = warp.to_recording(track.time_s - latency_s)
     centres_s = (np.arange(count) + 0.5) / FRAME_RATE
     nearest = np.rint(np.interp(centres_s, time_s, np.arange(len(time_s)))).astype(int)

@@ -43,10 +43,11 @@ def vowel_tables(found: Sequence[dict[str, Extraction]]) -> tuple[pd.DataFrame, 
         rows.append({"extractor": name, "pitches": len(good), "message": "; ".join(reasons)} | _means(good))
         if good:
             gain_db = np.mean([_curves_db(each)[0] for each in good], axis=0)
+            limit_hz = min(HIGHEST_HZ, *(each.indices.upper_limit_hz for each in good if each.indices))
             curves += [
                 (name, *point)
                 for point in zip(FREQUENCY_HZ, gain_db, strict=True)
-                if 0 < point[0] <= HIGHEST_HZ
+                if 0 < point[0] <= limit_hz
             ]
     return (
         pd.DataFrame(
