@@ -15,6 +15,8 @@ from pitchgauge.capricep.units import unit_capricep
 from pitchgauge.cli import app
 from pitchgauge.errors import InputError
 from pitchgauge.tools.augment import augment
+from support.cli import run
+from support.corpus import glide
 
 RATE = 44100
 SPACING_HZ = 40
@@ -92,6 +94,19 @@ def test_the_command_repeats_itself_and_warns_of_high_peaks(tmp_path):
         contents()
     assert contents("--overwrite") == first
     assert len({*first, *contents("--overwrite", "--seed", "1")}) == 4
+
+
+def test_a_folder_gives_the_copies_of_its_files_and_never_copies_of_copies(tmp_path):
+    for name, f0_hz in (("a.wav", 100), ("a.flac", 150), ("ben/b.aiff", 200)):
+        glide(tmp_path / name, f0_hz, duration_s=0.5)
+    (tmp_path / "broken.wav").write_text("not audio")
+    for _ in range(2):
+        ran = run("augment", tmp_path, "--copies", 1, "--out", tmp_path / "out")
+        assert (ran.status, "broken.wav" in ran.err, "a.csv" in ran.err) == (1, True, True)
+        copies = {path.relative_to(tmp_path / "out").as_posix() for path in tmp_path.rglob("*allpass*")}
+        assert copies == {"a.wav-allpass-1.wav", "a.flac-allpass-1.wav", "ben/b-allpass-1.wav"}
+    [alone] = augment(tmp_path / "ben/b.aiff", tmp_path / "alone", **ONE_COPY)
+    assert alone.read_bytes() == (tmp_path / "out/ben/b-allpass-1.wav").read_bytes()
 
 
 def test_the_input_is_never_replaced(tmp_path):

@@ -85,6 +85,7 @@ CASES = {
         "tune", lambda lab: ["praat", "--set", "floor_hz=100", "--recordings", long_vowel(lab), "-o", "out"]
     ),
     "augment": Case("augment", lambda lab: [lab / "vowel.wav", "--copies", "2", "--out", "out"]),
+    "augment a folder": Case("augment", lambda lab: [recordings(lab), "--copies", "2", "--out", "out"]),
     # Rooms
     "room signal": Case("room signal", lambda lab: ["-o", "take.wav", "--rate", "16000"]),
     "room analyze": Case("room analyze", lambda lab: [*room_take(lab), "--out", "out"]),

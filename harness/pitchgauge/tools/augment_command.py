@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option, Typer
+from typer import Argument, Exit, Option, Typer
 
 from pitchgauge import command_options as options
 
@@ -13,15 +13,24 @@ _PANEL = "Real voices and rooms"
 
 @commands.command(rich_help_panel=_PANEL)
 def augment(
-    sound: Annotated[Path, Argument(metavar="IN", help="An audio file.")],
+    sound: Annotated[Path, Argument(metavar="IN", help="An audio file, or a folder of recordings.")],
     out: Annotated[Path, Option("--out", "-o", help="The folder for the copies.")] = Path("augmented"),
     copies: Annotated[int, Option(help="Each has a filter of its own.")] = 4,
     duration_ms: Annotated[float, Option(help="How far a filter spreads a click, from 1 to 100.")] = 5.0,
     seed: Annotated[int, Option(help="Draws the filters.")] = 0,
+    layout: options.Layout = None,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Write all-pass filtered copies: the same spectrum, another waveform."""
-    from pitchgauge.tools.augment import augment
+    from pitchgauge.results.notices import say_notes
+    from pitchgauge.tools.augment import augment, augment_folder
 
-    for path in augment(sound, out, copies=copies, duration_ms=duration_ms, seed=seed, overwrite=overwrite):
+    write = augment_folder if sound.is_dir() else augment
+    done = write(
+        sound, out, copies=copies, duration_ms=duration_ms, seed=seed, layout=layout, overwrite=overwrite
+    )
+    paths, failures = (done, {}) if isinstance(done, list) else done
+    for path in paths:
         print(path)
+    say_notes("failed", failures.items())
+    raise Exit(1 if failures else 0)
