@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pitchgauge.measurements.score.accuracy import scores, tally
+from pitchgauge.measurements.score.accuracy import bootstrap, scores, tally
 from pitchgauge.measurements.score.unreferenced import (
     MODULATION_HZ,
     disagreements,
@@ -82,6 +82,29 @@ def test_with_many_files_the_files_are_resampled():
     tallies = [tally(track([100] * 200), track([100 if number % 2 else 150] * 200)) for number in range(20)]
     _, low, high = scores(tallies)["raw_pitch_accuracy"]
     assert (low, high) == pytest.approx((0.28, 0.72), abs=0.05)
+
+
+def test_a_paired_interval_is_that_of_the_differences_between_files():
+    # Files differ far more than the two extractors do, so only pairing can show the difference.
+    random = np.random.default_rng(0)
+    right = random.integers(20, 80, 60)
+    gain = random.integers(-2, 7, 60)
+    first, second = (
+        bootstrap([tally(track([100] * 100), track([100] * n + [150] * (100 - n))) for n in counts])
+        for counts in (right + gain, right)
+    )
+    value, low, high = first.minus(second).estimates()["raw_pitch_accuracy"]
+    half_width = 1.96 * gain.std() / np.sqrt(60)
+    assert 100 * value == pytest.approx(gain.mean())
+    assert (100 * low, 100 * high) == pytest.approx(
+        (gain.mean() - half_width, gain.mean() + half_width), abs=0.1
+    )
+    assert first.estimates()["raw_pitch_accuracy"].low < second.estimates()["raw_pitch_accuracy"].value
+
+
+def test_a_long_voiced_stretch_has_every_window_once():
+    time_s = np.arange(15_001) / 100
+    assert modulation_power(Track(time_s, 200 + np.sin(time_s)))[1] == (150 * 2000 - 1 - 512) // 256 + 1
 
 
 def test_a_vibrato_has_its_rate_and_its_power():

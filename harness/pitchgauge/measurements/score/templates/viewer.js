@@ -158,11 +158,11 @@ element("zoom-all").onclick = () => setView(0, shown.duration);
 element("play").onclick = playOrStop;
 element("start").onchange = ({ target }) => {
   const start = +target.value;
-  setView(start, start < shown.end ? shown.end : start + shown.end - shown.start);
+  setView(start, start < shown.end ? shown.end : Math.min(start + shown.end - shown.start, shown.duration));
 };
 element("end").onchange = ({ target }) => {
   const end = Math.min(+target.value, shown.duration);
-  setView(end > shown.start ? shown.start : end - (shown.end - shown.start), end);
+  setView(end > shown.start ? shown.start : Math.max(0, end - (shown.end - shown.start)), end);
 };
 element("save").onclick = () =>
   make("a", { href: element("plot").toDataURL(), download: `${shown.recording.key}.png` }).click();
