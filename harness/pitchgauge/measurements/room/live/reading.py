@@ -79,14 +79,14 @@ class Reader:
 
     def _responses(self, gains: Complexes, names: tuple[str, ...], lead: int) -> dict[str, Floats]:
         """The delay is known only within a spacing, which hides the right side's sign. So both point up."""
-        trains = {}
+        trains, shaped = {}, (SLOTS * self._edge * gains).astype(np.complex64)  # precise enough, and quicker
         for name in names:
-            own = np.zeros_like(gains)
-            own[BINS[name]] = SLOTS * (gains * self._edge)[BINS[name]]
+            own = np.zeros_like(shaped)
+            own[BINS[name]] = shaped[BINS[name]]
             trains[name] = fft.irfft(own)
         strongest = max(self._sides, key=lambda side: np.abs(trains[side]).max())
         places = np.abs(trains[strongest]).argmax() - lead + np.arange(self._loop.spacing)
-        responses = {name: train.take(places, mode="wrap") for name, train in trains.items()}
+        responses = {name: train.take(places, mode="wrap").astype(float) for name, train in trains.items()}
         responses["left"] -= np.median(responses["left"])  # the loop has nothing at 0 Hz
         return {name: each * np.sign(each[np.abs(each).argmax()]) for name, each in responses.items()}
 
@@ -94,9 +94,10 @@ class Reader:
 def _interpolate(samples: Floats, places: Floats) -> Floats:
     """Cubic, between the samples of an oversampled copy: close to band-limited, and quick."""
     length = fft.next_fast_len(len(samples), real=True)
-    fine = _OVERSAMPLING * fft.irfft(fft.rfft(samples.astype(np.float32), length), _OVERSAMPLING * length)
-    whole = (_OVERSAMPLING * places).astype(np.intp)
-    part = _OVERSAMPLING * places - whole
-    before, at, after, beyond = (fine[whole + step] for step in (-1, 0, 1, 2))
+    fine = fft.irfft(_OVERSAMPLING * fft.rfft(samples.astype(np.float32), length), _OVERSAMPLING * length)
+    places = _OVERSAMPLING * places - 1
+    whole = places.astype(np.intp)
+    part = (places - whole).astype(np.float32)
+    before, at, after, beyond = (fine[step:].take(whole) for step in range(4))
     bend = (2 - part) * (before - 2 * at + after) + (1 + part) * (at - 2 * after + beyond)
-    return at + part * (after - at - (1 - part) * bend / 6)
+    return (at + part * (after - at - (1 - part) * bend / 6)).astype(np.float64)
