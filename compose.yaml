@@ -21,6 +21,9 @@ services:
   classic: { <<: *sealed, image: "pitchgauge-classic:latest" }
   covarep: { <<: *sealed, image: "pitchgauge-covarep:latest" }
   crepe: { <<: *sealed, image: "pitchgauge-crepe:latest" }
+  egemaps: { <<: *sealed, image: "pitchgauge-egemaps:latest" }
+  essentia: { <<: *sealed, image: "pitchgauge-essentia:latest" }
+  fcpe-pesto: { <<: *sealed, image: "pitchgauge-fcpe-pesto:latest" }
   gauge: { <<: *sealed, image: "pitchgauge-gauge:latest" }
   hf0: { <<: *sealed, image: "pitchgauge-hf0:latest" }
   librosa: { <<: *sealed, image: "pitchgauge-librosa:latest" }
