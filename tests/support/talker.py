@@ -1,6 +1,6 @@
 """A simulated participant, who holds a vowel and answers the tone's pitch with a known gain and delay."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import soundfile
@@ -8,7 +8,12 @@ from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import fftconvolve, lfilter, sosfilt
 
+from pitchgauge.measurements.reflex.contour import voice_contour
+from pitchgauge.measurements.reflex.loopback import Timing
 from pitchgauge.measurements.reflex.tone import make_tone, tone_cents
+from pitchgauge.measurements.reflex.trial import measure_trial
+from pitchgauge.signal.warp import Warp, warped
+from pitchgauge.tracks.track import Track
 
 STEP_S = 0.001
 FORMANTS_HZ = {"a": (730, 1090, 2440), "e": (530, 1840, 2480), "i": (290, 2250, 3000), "u": (320, 870, 2240)}
@@ -96,6 +101,46 @@ class Talker:
         return voice + hiss * voice.std() * 10 ** (self.noise_db / 20)
 
 
+def drawn_talker(seed, *, steady=False):
+    """Half follow with a pure delay, and half through a moving average, Hann window, lag or resonator."""
+    random = np.random.default_rng([seed, 2])
+    width, time = round(random.uniform(20, 90)), np.arange(600)
+    filters = [np.ones(width), np.hanning(2 * width), np.exp(-2 * time / width)]
+    filters.append(np.exp(-time / width) * np.sin(2 * np.pi * random.uniform(4, 8) * time * STEP_S))
+    smoothing = filters[random.integers(4)] if random.random() < 0.5 else np.ones(1)
+    talker = Talker(
+        gain=-random.uniform(0.05, 0.5),
+        delay_s=random.uniform(0.08, 0.2),
+        smoothing=tuple(smoothing / smoothing.sum()),
+        off_target_cents=random.uniform(-1200, 1200),
+        vowel=random.choice(list(FORMANTS_HZ)),
+        seed=seed,
+    )
+    breath_s = random.uniform(4, 17)
+    return (
+        talker
+        if steady
+        else replace(
+            talker,
+            drift_cents=random.uniform(-200, 200),
+            wander_cents=random.uniform(3, 20),
+            tremor_cents=random.uniform(1, 6),
+            jitter_cents=random.uniform(2, 12),
+            starts_s=random.uniform(0, 3),
+            breaths_s=((breath_s, breath_s + random.uniform(0.4, 1.5)),),
+            noise_db=-30,
+        )
+    )
+
+
+def exact_trial(recipe, talker, *, lead_s=0.0, timed=True):
+    """The analysis of the talker's true pitch, with no sound and no extractor."""
+    time_s = np.arange(-lead_s, recipe.duration_s, STEP_S)
+    f0_hz = recipe.voice_target_hz * np.exp2(talker.cents(recipe, time_s) / 1200) * talker.sounding(time_s)
+    contour = voice_contour(Track(time_s + lead_s, f0_hz), np.ones(len(f0_hz)), recipe.voice_target_hz)
+    return measure_trial(contour, recipe, Timing(lead_s) if timed else None)
+
+
 def take(recipe, talker, *, rate=16000, lead_s=0.5, tail_s=0.3, leak_db=None, clock_ppm=0.0):
     """The microphone and the loop-back, as columns. The leak's level is against the voice's."""
     voice = talker.voice(recipe, rate, lead_s=lead_s, tail_s=tail_s)
@@ -114,4 +159,15 @@ def write_take(path, recipe, talker, *, channels=(0, 1), rate=16000, **options):
     """`channels` orders the microphone (0) and the loop-back (1)."""
     path.parent.mkdir(parents=True, exist_ok=True)
     soundfile.write(path, take(recipe, talker, rate=rate, **options)[:, list(channels)], rate, "PCM_24")
+    return path
+
+
+def write_vowel_take(path, recipe, vowel, *, at_s=2.0, gain=0.0, delay_s=0.12):
+    """A recorded vowel that starts `at_s` into the tone, with a reply warped into it, and the loop-back."""
+    if gain:
+        time_s = np.arange(0, vowel.duration_s, 1 / 8000) + at_s
+        vowel = warped(vowel, Warp.along_copy(gain * tone_cents(recipe, time_s - delay_s), 8000))
+    tone = make_tone(recipe.model_copy(update={"rate": vowel.rate})).samples
+    voice = np.pad(vowel.samples, (round(at_s * vowel.rate), len(tone)))[: len(tone)]
+    soundfile.write(path, np.stack([0.9 * voice, tone], axis=1), vowel.rate, "PCM_24")
     return path

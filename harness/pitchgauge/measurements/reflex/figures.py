@@ -63,7 +63,7 @@ def trial_panels(results: ReflexResults) -> Figure:
         left.margins(x=0)
         pitch = results.pitch[results.pitch["take"] == row["take"]]
         right.plot(pitch["time_s"], pitch["cents"], color=style.GREEN, lw=0.6)
-        right.set(xlim=(0, results.lock.tone.duration_s), ylabel="Cents from target")
+        right.set(xlim=(0, results.lock.tone.duration_s), ylabel="Pitch (cents)")
     left.set_xlabel(_TIME)
     right.set_xlabel("Time in the tone (s)")
     return figure

@@ -56,8 +56,10 @@ def find_tone(channel: Audio, recipe: ToneRecipe) -> Timing | None:
     if good.sum() < max(2, np.isfinite(misfit).sum() / 4) or np.median(misfit[good]) > _WORST_MISFIT:
         return None
     half_s = _PIECE / _RATE / 2
-    broken = tuple((float(at - half_s), float(at + half_s)) for at in at_s[~good])
-    return Timing(timing.start_s, stretch, float(np.median(misfit[good])), broken)
+    broken = [(float(at - half_s), float(at + half_s)) for at in at_s[~good]]
+    if not good[-1]:  # the end is too short to be checked, so it goes with the last piece
+        broken[-1] = broken[-1][0], min(recipe.duration_s, broken[-1][1] + 3 * half_s)
+    return Timing(timing.start_s, stretch, float(np.median(misfit[good])), tuple(broken))
 
 
 def _pitch(channel: Audio, recipe: ToneRecipe) -> tuple[Floats, Floats]:

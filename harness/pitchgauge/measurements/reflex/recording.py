@@ -44,7 +44,7 @@ def listen(
         roles,
         roles.timing or (None if offset_s is None else Timing(offset_s)),
         voice_level(microphone),
-        find_leak_db(microphone, recipe, roles.timing.stretch if roles.timing else None),
+        find_leak_db(microphone, recipe, roles.timing),
         bool(np.mean(np.abs(np.abs(microphone.samples) - 1) < 1 - _FULL_SCALE) > 1e-3),
     )
     centred = microphone.samples - microphone.samples.mean()
