@@ -68,6 +68,16 @@ def test_blocks_add_up_to_what_mir_eval_gives_for_the_whole(frames):
         assert ours[title.lower().replace(" ", "_")] == pytest.approx(value)
 
 
+@pytest.mark.parametrize(("first_s", "frames"), [(0, 1300), (130, 200)])
+def test_a_long_recording_scores_as_mir_eval_scores_it_whole(first_s, frames):
+    random = np.random.default_rng(0)
+    reference = track(random.choice([0, 100, 104], 300), 1.0)
+    measured = track([0, *random.choice([0, 100, 102, 200], frames), 0], 0.23, first_s)
+    ours = values((reference, measured))
+    whole = mir_eval.melody.evaluate(reference.time_s, reference.f0_hz, measured.time_s, measured.f0_hz)
+    assert {title: ours[title.lower().replace(" ", "_")] for title in whole} == pytest.approx(dict(whole))
+
+
 def test_the_bootstrap_interval_is_that_of_theory():
     # Each of 200 blocks is right or wrong as a whole, so the accuracy is binomial.
     right = np.repeat(np.arange(200) % 4 > 0, 50)

@@ -27,12 +27,13 @@ def choose_scores_folder(
     references = [each.reference for each in corpus.recordings if each.reference]
     # What an earlier run took for a voice, this one may know for an EGG's signal.
     accounted = {*inputs.files, *(name_of(path, corpus.folder) for path in references)}
-    accounted |= {each.name for each in corpus.left_out if not inputs.reading.pairs}
+    left_out = {each.name for each in corpus.left_out if not inputs.reading.pairs}
 
     def loss(folder: Path) -> str | None:
         if not (lock := _stored_lock(folder)):
             return None
-        if set(lock.files) - accounted or _noise_differs(lock, inputs):
+        gone = set(lock.files) - accounted - (left_out if lock.format_version == 1 else set())
+        if gone or _noise_differs(lock, inputs):
             return "scores of other recordings, or in other noise"
         if lock.folder_hash != inputs.folder_hash and (changed := _changed(lock, inputs)):
             return f"scores of other recordings or references of the same names ({some_names(changed)})"
