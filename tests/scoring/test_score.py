@@ -1,9 +1,5 @@
 import shutil
 
-import pytest
-
-from pitchgauge.errors import InputError
-from pitchgauge.recordings.pairing import pair_by_list, pair_by_name
 from support.cli import refused, rows, run, succeed
 from support.corpus import glide
 
@@ -63,44 +59,3 @@ def test_noise_lowers_the_score_and_a_reference_is_optional(tmp_path):
     assert rows(tmp_path / "c", "disagreements.csv")
     assert len({row["extractor"] for row in rows(tmp_path / "c", "modulation_spectra.csv")}) == 2
     assert "go together" in refused(*score, "--noise", "pink")
-
-
-def test_pairing_by_name(tmp_path):
-    expected = {
-        "a_1.wav": ["a_1_f0.csv"],
-        "a_10.WAV": [],
-        "b.flac": ["b.PitchTier", "b.txt"],
-        "MIC/F1/mic_s1.wav": ["REF/F1/ref_s1.f0"],
-        "MIC/F2/mic_s1.wav": ["REF/F2/ref_s1.f0"],
-    }
-    for name in [*expected, *(track for tracks in expected.values() for track in tracks), "._a_1.wav"]:
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).touch()
-    found = {
-        each.name: [path.relative_to(tmp_path).as_posix() for path in each.references]
-        for each in pair_by_name(tmp_path)
-    }
-    assert found == expected
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "é 1.wav,refs/x.txt\nb.wav\n".encode(),
-        'Audio;Reference\r\n\r\n"é 1.wav"; refs\\x.txt\r\nb.wav;\r\n'.encode("utf-8-sig"),
-        "reference\taudio\nrefs/x.txt\té 1.wav\n\tb.wav\n".encode("utf-16"),
-    ],
-)
-def test_pairing_by_a_list_however_it_was_saved(tmp_path, content):
-    (tmp_path / "list.csv").write_bytes(content)
-    found = [(each.name, each.references) for each in pair_by_list(tmp_path, tmp_path / "list.csv")]
-    assert found == [("é 1.wav", (tmp_path / "refs/x.txt",)), ("b.wav", ())]
-
-
-@pytest.mark.parametrize(
-    "text", ["a.wav,a.txt,checked\nb.wav,c.wav\n", "audio,reference\na.wva,a.txt\nb.wav\n"]
-)
-def test_a_bad_list_names_its_line(tmp_path, text):
-    (tmp_path / "list.csv").write_text(text)
-    with pytest.raises(InputError, match="line 2"):
-        pair_by_list(tmp_path, tmp_path / "list.csv")

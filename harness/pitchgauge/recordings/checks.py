@@ -1,32 +1,159 @@
-"""What the extractors' tracks reveal about a reference, and about their own settings."""
+"""What the sound and the extractors' tracks reveal about a reference, and about an extractor's settings."""
 
 from collections.abc import Mapping
+from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from pitchgauge.arrays import Floats
+from pitchgauge.errors import InputError
 from pitchgauge.extractors.extractor import Extractor
 from pitchgauge.files.wav import Wav
 from pitchgauge.recordings.corpus import Recording
+from pitchgauge.recordings.periodicity import WINDOW_S, Periodicity, cents_apart
+from pitchgauge.recordings.voice import load_wav
 from pitchgauge.tracks.track import Track
+from pitchgauge.tracks.units import F0Unit
+
+CEILING = "ceiling_hz"
+"""The name that a manifest gives to the highest pitch that its extractor looks for."""
+
+_SAME_CENTS = 100
+_AGREES = 0.6
+_DISAGREES = 0.35
+_UNSUPPORTED = 0.3
+_LEAST_FRAMES = 10
+_MOST_FRAMES = 20_000
+_MOMENTS = 80
+_ABOVE_CEILING = 0.1
+_COMMON_BASES_HZ = (100, 1, 10, 27.5, 55, 440, 50, 200, 8.1758, 16.3516, 32.7032)
+_COMMON_RATES_HZ = (20_000, 16_000, 8000, 10_000, 22_050, 44_100, 48_000, 1000)
+_heard_hz: WeakKeyDictionary[Wav, Floats] = WeakKeyDictionary()
 
 
 def check_reference(
     recording: Recording, reference: Track, tracks: Mapping[str, Track], wav: Wav
 ) -> list[str]:
-    """Warnings for a doubtful reference. One that cannot be this recording's f0 in Hz raises InputError."""
-    found_hz = [np.median(each.f0_hz[each.f0_hz > 0]) for each in tracks.values() if each.f0_hz.any()]
-    if not found_hz or not reference.f0_hz.any():
+    """Warnings for a doubtful reference. One that cannot be this recording's f0 in Hz raises InputError.
+
+    Extractors can all be wrong, so a reference is blamed only if the sound itself speaks against it too.
+    """
+    name = recording.reference_name
+    voiced = np.flatnonzero(reference.f0_hz > 0)
+    voiced = voiced[:: 1 + len(voiced) // _MOST_FRAMES]
+    time_s, stated_hz = reference.time_s[voiced], reference.f0_hz[voiced]
+    found = {extractor: _at(track, time_s) for extractor, track in tracks.items()}
+    warnings = [
+        f"{name} has the very values that {extractor} finds, so it may be that program's estimate"
+        for extractor, found_hz in found.items()
+        if len(np.unique(stated_hz)) > 3 * _LEAST_FRAMES
+        and _agreement(stated_hz, found_hz, cents=0.01) > 0.95
+    ]
+    if tracks and all(_share_after(track, reference) > 0.3 for track in tracks.values()):
+        warnings.append(
+            f"{name} ends at {reference.time_s[-1]:.2f} s, but the voice goes on, and the recording lasts "
+            f"{wav.duration_s:.2f} s. Check the pairing, and --frame-step if the file has no times"
+        )
+    if len(voiced) < _LEAST_FRAMES or any(_agreement(stated_hz, each) >= _AGREES for each in found.values()):
+        return warnings
+    return warnings + _against_the_sound(recording, time_s, stated_hz)
+
+
+def _against_the_sound(recording: Recording, time_s: Floats, stated_hz: Floats) -> list[str]:
+    name = recording.reference_name
+    clean, channel_warnings = load_wav(recording)  # the extractors' WAV may have noise added
+    picks = np.unique(np.linspace(0, len(time_s) - 1, _MOMENTS).astype(int))
+    moments, stated_hz = _moments(clean, time_s[picks]), stated_hz[picks]
+    heard_hz = np.array([moment.f0_hz for moment in moments])
+    is_clear = heard_hz > 0
+    if is_clear.sum() < _LEAST_FRAMES or (agreement := _agreement(stated_hz, heard_hz)) >= _AGREES:
         return []
-    octaves = np.log2(np.median(reference.f0_hz[reference.f0_hz > 0]) / np.array(found_hz))
-    return [f"{recording.reference_name} is far from every track"] if min(abs(octaves)) > 1.2 else []
+    figures = (
+        f"{name} gives about {np.median(stated_hz[is_clear]):.0f} where {recording.name} has about "
+        f"{np.median(heard_hz[is_clear]):.0f} Hz"
+    )
+    for ratio in (2, 0.5):
+        if _agreement(ratio * stated_hz, heard_hz) >= _AGREES:
+            return [f"{figures}: it is an octave from the sound and from every extractor"]
+    units = _common_units(clean.rate) if recording.reference_kind == "track" else ()
+    fits = {unit: _agreement(unit.to_hertz(stated_hz), heard_hz, cents=50) for unit in units}
+    if fits and max(fits.values()) >= _AGREES and not recording.track_options.f0_unit:
+        unit = max(fits, key=fits.__getitem__)
+        problem = f"{figures}. If its values are not in Hz, they fit --f0-unit {unit}"
+    else:
+        problem = (
+            f"{figures}, and they agree at {agreement:.0%} of the clearly voiced moments. It may be another "
+            "recording's, be shifted in time, or need another --f0-unit"
+        )
+    support = np.median([moment.support(hz) for moment, hz in zip(moments, stated_hz, strict=True)])
+    is_unit = bool(fits) and max(fits.values()) >= _AGREES
+    is_vouched_for = recording.track_options.f0_unit if is_unit else recording.is_listed or channel_warnings
+    if agreement < _DISAGREES and (is_unit or support < _UNSUPPORTED) and not is_vouched_for:
+        remedy = (
+            "; --f0-unit hz keeps them as they are" if is_unit else ". To score it all the same, use --pairs"
+        )
+        raise InputError(problem + remedy)
+    return [problem]
+
+
+@lru_cache
+def _common_units(rate: int) -> tuple[F0Unit, ...]:
+    return (
+        *map(F0Unit, ("midi", "mel", "erb")),
+        *(F0Unit("period", clock_hz) for clock_hz in (rate, *_COMMON_RATES_HZ)),
+        *(F0Unit(scale, base_hz) for scale in ("semitones", "cents") for base_hz in _COMMON_BASES_HZ),
+    )
+
+
+def _moments(wav: Wav, time_s: Floats) -> list[Periodicity]:
+    return [Periodicity.of(wav.excerpt(centre_s - WINDOW_S / 2, WINDOW_S)) for centre_s in time_s]
+
+
+def _at(track: Track, time_s: Floats) -> Floats:
+    """The f0 of the nearest frame; 0 outside the track."""
+    if not len(track.time_s):
+        return np.zeros(len(time_s))
+    after = np.searchsorted(track.time_s, time_s).clip(0, len(track.time_s) - 1)
+    before = np.maximum(after - 1, 0)
+    nearest = np.where(time_s - track.time_s[before] < track.time_s[after] - time_s, before, after)
+    return np.where(np.abs(track.time_s[nearest] - time_s) < WINDOW_S, track.f0_hz[nearest], 0.0)
+
+
+def _agreement(first_hz: Floats, second_hz: Floats, cents: float = _SAME_CENTS) -> float:
+    """Among the frames that `second_hz` has voiced; 0 if they are few."""
+    is_voiced = second_hz > 0
+    if is_voiced.sum() < _LEAST_FRAMES:
+        return 0.0
+    with np.errstate(all="ignore"):
+        return float(np.mean(np.abs(cents_apart(first_hz[is_voiced], second_hz[is_voiced])) < cents))
+
+
+def _share_after(track: Track, reference: Track) -> float:
+    """Of the track's voiced frames, those well past the reference's end."""
+    is_voiced = track.f0_hz > 0
+    is_late = track.time_s > reference.time_s[-1] + 0.2
+    return float(np.mean(is_late[is_voiced])) if is_voiced.any() else 0.0
 
 
 def ceiling_hint(extractor: Extractor, wav: Wav, reference: Track | None = None) -> str | None:
-    """Advice if the voice goes above the extractor's ceiling."""
+    """Advice if a good part of the voice lies above the extractor's ceiling."""
     settings = (extractor.entry.settings if extractor.entry else {}) | extractor.settings
-    ceiling_hz = settings.get("ceiling_hz")
-    if reference is None or not isinstance(ceiling_hz, float) or not reference.f0_hz.any():
+    ceiling_hz = settings.get(CEILING)
+    if not isinstance(ceiling_hz, int | float):
         return None
-    if np.mean(reference.f0_hz[reference.f0_hz > 0] > ceiling_hz) < 0.05:
+    if reference is None and wav not in _heard_hz:
+        count = min(_MOMENTS, int(2 * wav.duration_s / WINDOW_S))
+        time_s = np.linspace(WINDOW_S / 2, wav.duration_s - WINDOW_S / 2, count)
+        _heard_hz[wav] = np.array([moment.f0_hz for moment in _moments(wav, time_s)])
+    voice_hz = _heard_hz[wav] if reference is None else reference.f0_hz
+    voice_hz = voice_hz[voice_hz > 0]
+    above_hz = voice_hz[voice_hz > ceiling_hz]
+    # With no reference, a formant that rings on its own can pass for a pitch now and then.
+    if len(above_hz) < max(4, (_ABOVE_CEILING if reference else 2 * _ABOVE_CEILING) * len(voice_hz)):
         return None
-    return f"the voice goes above {extractor.name}'s ceiling of {ceiling_hz:g} Hz; raise its ceiling_hz"
+    top_hz = float(np.quantile(above_hz, 0.9))
+    return (
+        f"the voice reaches about {top_hz:.0f} Hz, above {extractor.name}'s ceiling of {ceiling_hz:g} Hz. "
+        f"Raise it, as in {extractor.base_name}:{CEILING}={100 * np.ceil(1.2 * top_hz / 100):g}"
+    )

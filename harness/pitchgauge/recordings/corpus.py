@@ -4,6 +4,9 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from pitchgauge.files.decoding import open_sound
+from pitchgauge.files.sound import Sound
+from pitchgauge.recordings.layout import Layout, ReferenceKind
 from pitchgauge.tracks.options import TrackOptions
 
 
@@ -15,8 +18,16 @@ class Recording:
     reference_name: str = ""  # for the results, such as "ref/a.f0" or "a.wav, channel 2 (EGG)"
     speaker: str | None = None
     problem: str | None = None  # why its pairing is refused; `load_reference` raises it
-    channel: int | None = None
+    channel: int | None = None  # as the user chose it
     track_options: TrackOptions = field(default_factory=TrackOptions)
+    reference_kind: ReferenceKind = "track"
+    is_listed: bool = False  # the user paired it with its reference
+    egg_channel: int | None = None  # as the user chose it
+    layout: Layout | None = None
+    detects_egg: bool = True
+
+    def sound(self) -> Sound:
+        return open_sound(self.audio, self.layout.headerless if self.layout else None)
 
 
 @dataclass(frozen=True)

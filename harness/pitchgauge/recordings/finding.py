@@ -1,12 +1,25 @@
 """Finds the recordings under a folder, and accounts for every other file."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from pitchgauge.errors import InputError
-from pitchgauge.recordings.corpus import Corpus, LeftOut, Recording, name_of
+from pitchgauge.files.decoding import has_audio_header
+from pitchgauge.recordings import names
+from pitchgauge.recordings.candidates import examine
+from pitchgauge.recordings.corpus import Corpus, Recording, name_of
+from pitchgauge.recordings.egg_files import NOT_A_VOICE, egg_files, has_egg_shape
+from pitchgauge.recordings.inventory import Inventory, is_audio
+from pitchgauge.recordings.layout import Layout, load_layout
+from pitchgauge.recordings.matching import Matcher, with_egg_channel, with_reference
 from pitchgauge.recordings.options import CorpusOptions
-from pitchgauge.recordings.pairing import pair_by_list, pair_by_name
+from pitchgauge.recordings.pairs_list import read_pairs
+from pitchgauge.recordings.recognition import is_chosen, is_without_layout, layouts_of
+
+_VIDEO = (".mp4", ".mov", ".mkv", ".avi")
+_KINDS = {"track": "a reference track", "closures": "glottal closures", "egg": "an EGG"}
 
 
 def find_corpus(
@@ -15,33 +28,143 @@ def find_corpus(
     """The recordings under `folder`, or the one that it is. Nothing under `exclude` is looked at."""
     options = options or CorpusOptions()
     if folder.is_file():
-        return Corpus(folder.parent, (find_recording(folder, options),))
-    excluded = [path.resolve() for path in exclude if path.resolve() != folder.resolve()]
-    recordings = []
-    for pair in pair_by_list(folder, Path(options.pairs)) if options.pairs else pair_by_name(folder):
-        if any(map(pair.audio.resolve().is_relative_to, excluded)):
-            continue
-        found = pair.references if references else ()
-        names = ", ".join(name_of(path, folder) for path in found)
-        problem = f"several files could be its reference ({names}); say which with --pairs"
-        recordings.append(
-            Recording(
-                pair.name, pair.audio, found[0] if found else None, names,
-                problem=problem if len(found) > 1 else None, channel=options.voice_number,
-                track_options=options.tracks,
-            )
-        )  # fmt: skip
-    used = {path for each in recordings for path in (each.audio, each.reference)}
-    left_out = [
-        LeftOut(name_of(path, folder), "neither a recording nor the reference of one")
-        for path in sorted(folder.rglob("*"))
-        if path.is_file() and path not in used and not any(map(path.resolve().is_relative_to, excluded))
-    ]
-    return Corpus(folder, tuple(recordings), tuple(left_out))
+        recording = find_recording(folder, options)
+        return _corpus(folder.parent, [(references and with_egg_channel(recording)) or recording], options)
+    inventory = Inventory(folder, exclude)
+    layouts = layouts_of(inventory.files, options)
+    find = _listed if options.pairs else _found
+    recordings = find(inventory, layouts, options, references)
+    used = {
+        path for each in recordings for path in (each.audio, None if each.problem else each.reference) if path
+    }
+    used |= {path for path in inventory.files if _is_an_option(path, options)}
+    otherwise = "neither audio nor the reference of a recording" if references else "not audio"
+    left_out = inventory.left_out(used, "not in the list of pairs" if options.pairs else otherwise)
+    if not recordings:
+        shown = sorted(left_out, key=lambda each: (not each.is_audio, each.reason == otherwise))[:3]
+        reasons = "".join(f" {each.name}: {each.reason}." for each in shown)
+        kind = f"that the layout {options.layout} describes" if is_chosen(options) else "with a voice"
+        raise InputError(f"{folder} holds no audio file {kind}.{reasons}")
+    return replace(_corpus(folder, recordings, options), left_out=left_out)
 
 
 def find_recording(path: Path, options: CorpusOptions | None = None) -> Recording:
     """One audio file, with no reference."""
+    options = options or CorpusOptions()
     if path.is_dir():
         raise InputError(f"{path} is a folder, not an audio file")
-    return Recording(name_of(path, path.parent), path, channel=(options or CorpusOptions()).voice_number)
+    layout = load_layout(options.layout) if options.layout and is_chosen(options) else None
+    layout = layout or layouts_of([path], options).get(path)
+    is_egg = path.suffix.lower() in names.EGG_SUFFIXES or (names.says_egg(path.name) and has_egg_shape(path))
+    if is_egg and not is_without_layout(options) and options.channel is None:
+        raise InputError(f"{path} is {NOT_A_VOICE}")
+    return _recording(path, path.parent, layout, options)
+
+
+def _recording(path: Path, folder: Path, layout: Layout | None, options: CorpusOptions) -> Recording:
+    match = layout.match_audio(path) if layout else None
+    return Recording(
+        name_of(path, folder), path, speaker=match.speaker if match else None, channel=options.voice_number,
+        track_options=options.tracks, egg_channel=options.egg_number, layout=layout,
+        detects_egg=not is_without_layout(options),
+    )  # fmt: skip
+
+
+def _is_an_option(path: Path, options: CorpusOptions) -> bool:
+    given = [Path(each) for each in (options.pairs, options.layout) if each]
+    return any(path.name == each.name and path.resolve() == each.resolve() for each in given)
+
+
+def _found(
+    inventory: Inventory, layouts: dict[Path, Layout], options: CorpusOptions, references: bool
+) -> list[Recording]:
+    in_use = list({id(layout): layout for layout in layouts.values()}.values())
+    audio, eggs = [], set()
+    stems = Counter(path.with_suffix("") for path in inventory.files if is_audio(path))
+    for path in inventory.files:
+        rules = [ruled[0] for layout in in_use if (ruled := layout.rule_for(path))]
+        if path in layouts:
+            audio.append(path)
+        elif reason := next(filter(None, (layout.why_not_used(path) for layout in in_use)), None):
+            inventory.leave_out(path, reason)
+        elif any(rule.kind == "egg" for rule in rules):
+            eggs.add(path)
+        elif not is_audio(path):
+            continue
+        elif is_chosen(options):
+            inventory.leave_out(path, "the layout's patterns do not match it", is_audio=True)
+        elif path.suffix.lower() in _VIDEO and (stems[path.with_suffix("")] > 1 or inventory.writer(path)):
+            inventory.leave_out(path, "a video, with an audio file of its name or written by pitchgauge")
+        else:
+            audio.append(path)
+    if is_without_layout(options):
+        audio += [path for path in inventory.files if path.suffix.lower() == ".egg"]
+    elif not is_chosen(options):
+        eggs |= egg_files(inventory, audio)
+    recordings = [
+        _recording(path, inventory.folder, layouts.get(path), options) for path in audio if path not in eggs
+    ]
+    for path in eggs:
+        inventory.leave_out(path, NOT_A_VOICE)
+    if not references:
+        return recordings
+    matcher = Matcher(inventory, recordings, sorted(eggs))
+    return [matcher.matched(recording, by_names=not is_chosen(options)) for recording in recordings]
+
+
+def _listed(
+    inventory: Inventory, layouts: dict[Path, Layout], options: CorpusOptions, references: bool
+) -> list[Recording]:
+    """The list says which files go together, and a layout still says how they are read."""
+    assert options.pairs
+    bare = [layout.headerless for layout in layouts.values() if layout.headerless][:1]
+
+    def is_sound(path: Path) -> bool:
+        is_bare = path in layouts or any(form.covers(path) for form in bare)
+        return (
+            is_bare or is_audio(path) or path.suffix.lower() in names.EGG_SUFFIXES or has_audio_header(path)
+        )
+
+    recordings: dict[str, Recording] = {}
+    for audio, path in read_pairs(inventory.folder, Path(options.pairs), is_sound).items():
+        recording = replace(_recording(audio, inventory.folder, layouts.get(audio), options), is_listed=True)
+        if recording.name in recordings:
+            raise InputError(f"{options.pairs} lists two recordings that are named {recording.name}")
+        if references and path:
+            ruled = recording.layout.rule_for(path) if recording.layout else None
+            if ruled:
+                recording = replace(recording, track_options=ruled[0].options(options.tracks))
+            kind = (
+                ruled[0].kind
+                if ruled
+                else "egg"
+                if is_sound(path)
+                else examine(path, options.tracks, inventory).kind
+            )
+            recording = with_reference(recording, path, inventory.name(path), kind)
+        elif references:
+            recording = with_egg_channel(recording) or recording
+        recordings[recording.name] = recording
+    for path in filter(is_audio, inventory.files):
+        inventory.leave_out(path, "not in the list of pairs")
+    return list(recordings.values())
+
+
+def _corpus(folder: Path, recordings: Sequence[Recording], options: CorpusOptions) -> Corpus:
+    layouts = list({id(each.layout): each.layout for each in recordings if each.layout}.values())
+    sentences = []
+    for layout in layouts:
+        own = [each for each in recordings if each.layout is layout]
+        opening = "Read as" if is_chosen(options) else "Recognised the layout of"
+        sentences += [f"{opening} {layout.title}: {_described(own)}.", layout.note]
+    rest = [each for each in recordings if not each.layout]
+    if rest and (layouts or any(each.reference_kind != "track" for each in rest)):
+        sentences.append(f"{'Also found' if layouts else 'Found'} {_described(rest)}.")
+    titles = ", ".join(layout.title for layout in layouts)
+    return Corpus(folder, tuple(recordings), layout=titles, recognised=" ".join(filter(None, sentences)))
+
+
+def _described(recordings: Sequence[Recording]) -> str:
+    kinds = Counter(each.reference_kind for each in recordings if each.reference and not each.problem)
+    parts = [f"{len(recordings)} recording{'s' * (len(recordings) > 1)}"]
+    return ", ".join(parts + [f"{count} with {_KINDS[kind]}" for kind, count in kinds.items()])

@@ -1,15 +1,18 @@
 """The noise that is added to each recording of a corpus."""
 
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 from pydantic import model_validator
 
-from pitchgauge.arrays import Audio
+from pitchgauge.arrays import Audio, Floats
 from pitchgauge.errors import unknown_name
 from pitchgauge.files.validation import Frozen, validated
-from pitchgauge.signal.degrade import add_noise
+from pitchgauge.files.wav import Wav
+from pitchgauge.signal.degrade import add_noise, endless_noise
 from pitchgauge.streams import Stream, random_stream
 from pitchgauge.suite.materials import load_materials
 from pitchgauge.suite.recipe import NoiseSnrDb, Seed
@@ -37,11 +40,27 @@ class Noise:
     sound: Audio | str | None  # None adds nothing
 
     def added_to(self, audio: Audio, name: str) -> Audio:
-        """Drawn by the recording's name, so that it does not depend on what else is in the folder."""
         if self.sound is None or self.record.noise_snr_db is None:
             return audio
-        random = random_stream(Stream.NOISE, self.record.seed, zlib.crc32(name.encode(errors="replace")))
-        return add_noise(audio, self.sound, self.record.noise_snr_db, random)
+        return add_noise(audio, self.sound, self.record.noise_snr_db, self._random(name))
+
+    def added_to_wav(self, wav: Wav, name: str) -> Wav:
+        """For a recording that is too long to hold in memory. The SNR is that of the whole recording."""
+        sound, snr_db = self.sound, self.record.noise_snr_db
+        if sound is None or snr_db is None:
+            return wav
+
+        def paired() -> Iterator[tuple[Floats, Floats]]:
+            more = endless_noise(sound, wav.rate, self._random(name))
+            return ((block, more(len(block))) for block in wav.blocks())
+
+        voice_energy, noise_energy = np.sum([(block @ block, added @ added) for block, added in paired()], 0)
+        scale = np.sqrt(voice_energy / noise_energy) * 10 ** (-snr_db / 20) if noise_energy else 0.0
+        return Wav.streamed(lambda: (block + scale * added for block, added in paired()), wav.rate)
+
+    def _random(self, name: str) -> np.random.Generator:
+        """By the recording's name, so that its noise does not depend on what else is in the folder."""
+        return random_stream(Stream.NOISE, self.record.seed, zlib.crc32(name.encode(errors="replace")))
 
 
 def choose_noise(noise: str | Path | None, snr_db: float | None, seed: int = 0) -> Noise:

@@ -1,38 +1,64 @@
 """The voice in a recording: as samples, or as the WAV that an extractor gets."""
 
 import hashlib
+from collections.abc import Iterator
 
 import numpy as np
 
-from pitchgauge.arrays import Audio
+from pitchgauge.arrays import Audio, Floats
 from pitchgauge.errors import InputError
-from pitchgauge.files.audio import read_channels
+from pitchgauge.files.audio import mean_of
 from pitchgauge.files.wav import Wav
+from pitchgauge.recordings.channels import plan_channels
 from pitchgauge.recordings.corpus import Recording
 from pitchgauge.recordings.noise import Noise
+from pitchgauge.recordings.options import MEAN
+
+_MOST_FRAMES_IN_MEMORY = 1 << 22
+
+
+def voice_blocks(recording: Recording, start: int = 0) -> Iterator[Floats]:
+    """The voice from sample `start` on, a few seconds at a time."""
+    channel = plan_channels(recording).voice
+    blocks = recording.sound().blocks(start)
+    return (mean_of(block) if channel == MEAN else block[:, channel - 1] for block in blocks)
 
 
 def load_audio(
     recording: Recording, start_s: float = 0.0, length_s: float | None = None
 ) -> tuple[Audio, list[str]]:
     """The voice from `start_s` on, for `length_s` or to its end; and warnings for the user."""
-    channels = read_channels(recording.audio)
-    if (recording.channel or 0) > len(channels):
-        raise InputError(f"--channel is {recording.channel}, but {recording.audio} has {len(channels)}")
-    chosen = [channels[recording.channel - 1]] if recording.channel else channels
-    rate = channels[0].rate
-    samples = np.mean([channel.samples for channel in chosen], axis=0)[round(start_s * rate) :]
-    return Audio(samples[: None if length_s is None else round(length_s * rate)], rate), []
+    rate = recording.sound().rate
+    wanted = None if length_s is None else round(length_s * rate)
+    blocks, count = [np.empty(0)], 0
+    for block in voice_blocks(recording, round(start_s * rate)):
+        blocks.append(block)
+        count += len(block)
+        if wanted is not None and count >= wanted:
+            break
+    return Audio(np.concatenate(blocks)[:wanted], rate), _warnings(recording)
 
 
 def load_wav(recording: Recording, noise: Noise | None = None) -> tuple[Wav, list[str]]:
     """The whole voice, with the noise added; and warnings for the user."""
-    audio, warnings = load_audio(recording)
-    return Wav.of(noise.added_to(audio, recording.name) if noise else audio), warnings
+    sound = recording.sound()
+    if noise and noise.sound is not None and sound.frames <= _MOST_FRAMES_IN_MEMORY:
+        wav = Wav.of(noise.added_to(load_audio(recording)[0], recording.name))
+    else:
+        wav = Wav.streamed(lambda: voice_blocks(recording), sound.rate)
+        wav = noise.added_to_wav(wav, recording.name) if noise else wav
+    return wav, _warnings(recording)
+
+
+def _warnings(recording: Recording) -> list[str]:
+    return [*recording.sound().warnings, *plan_channels(recording).warnings]
 
 
 def duration_s(recording: Recording) -> float:
-    return load_audio(recording)[0].duration_s
+    sound = recording.sound()
+    if not sound.frames:
+        raise InputError(f"{recording.audio} holds no samples")
+    return sound.frames / sound.rate
 
 
 def content_hash(recording: Recording) -> str:

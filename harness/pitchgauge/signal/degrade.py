@@ -1,5 +1,7 @@
 """What happens to a voice on its way to the extractor. Each step keeps the length and the time axis."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import fft
 from scipy.signal import butter, oaconvolve, resample_poly, sosfiltfilt
@@ -68,6 +70,34 @@ def add_noise(audio: Audio, noise: Audio | str, snr_db: float, random: np.random
 
 def _pink(length: int, rate: int, random: np.random.Generator) -> Floats:
     padded = fft.next_fast_len(max(length, rate), real=True)
-    frequency_hz = fft.rfftfreq(padded, 1 / rate)
-    gain = (frequency_hz >= _PINK_FROM_HZ) / np.sqrt(np.maximum(frequency_hz, _PINK_FROM_HZ))
-    return fft.irfft(fft.rfft(random.standard_normal(padded)) * gain, padded)[:length]
+    return fft.irfft(fft.rfft(random.standard_normal(padded)) * _pink_gain(padded, rate), padded)[:length]
+
+
+def _pink_gain(length: int, rate: int) -> Floats:
+    frequency_hz = fft.rfftfreq(length, 1 / rate)
+    return (frequency_hz >= _PINK_FROM_HZ) / np.sqrt(np.maximum(frequency_hz, _PINK_FROM_HZ))
+
+
+def endless_noise(noise: Audio | str, rate: int, random: np.random.Generator) -> Callable[[int], Floats]:
+    """The noise of `add_noise` as a stream: each call gives the next so many samples."""
+    if isinstance(noise, Audio):
+        loop = resample(noise, rate).samples
+        place = int(random.integers(len(loop)))
+
+        def looped(count: int) -> Floats:
+            nonlocal place
+            place += count
+            return loop[np.arange(place - count, place) % len(loop)]
+
+        return looped
+    if noise != "pink":
+        return lambda count: random.standard_normal(count)
+    taps = fft.fftshift(fft.irfft(_pink_gain(rate, rate), rate)) * np.hanning(rate)
+    white = random.standard_normal(rate - 1)
+
+    def filtered(count: int) -> Floats:
+        nonlocal white
+        white = np.concatenate([white[1 - rate :], random.standard_normal(count)])
+        return oaconvolve(white, taps, "valid")
+
+    return filtered

@@ -1,0 +1,51 @@
+"""Which audio files hold an electroglottograph's signal and no voice."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+from pitchgauge.arrays import Audio
+from pitchgauge.errors import InputError
+from pitchgauge.files.decoding import open_sound
+from pitchgauge.recordings import names
+from pitchgauge.recordings.egg import is_like_egg
+from pitchgauge.recordings.inventory import Inventory
+
+NOT_A_VOICE = "an electroglottograph's signal, not a voice (--layout none takes it for one)"
+_SAME_LENGTH_S = 0.25
+_BLOCKS_TO_LOOK_AT = 8
+
+
+def egg_files(inventory: Inventory, audio: Sequence[Path]) -> set[Path]:
+    """Those that are named so, and have a partner or an EGG's shape. A spoken "egg" has neither."""
+    found = {path for path in inventory.files if path.suffix.lower() in names.EGG_SUFFIXES}
+    namesakes = names.grouped(audio, names.egg_key)
+
+    def plainness(path: Path) -> int:
+        """A voice can lie in a folder that is named after the EGG."""
+        return 2 if names.says_egg(path.name) else int(names.says_egg(inventory.name(path)))
+
+    for path in filter(plainness, audio):
+        partners = [other for other in namesakes[names.egg_key(path)] if plainness(other) < plainness(path)]
+        is_partner = any(plainness(each) > plainness(path) for each in namesakes[names.egg_key(path)])
+        if not is_partner and (any(_last_alike(path, other) for other in partners) or has_egg_shape(path)):
+            found.add(path)
+    return found
+
+
+def _last_alike(first: Path, second: Path) -> bool:
+    with suppress(InputError):
+        one, other = open_sound(first), open_sound(second)
+        return one.channels == 1 and abs(one.frames / one.rate - other.frames / other.rate) < _SAME_LENGTH_S
+    return False
+
+
+def has_egg_shape(path: Path) -> bool:
+    with suppress(InputError):
+        sound = open_sound(path)
+        blocks = islice(sound.blocks(), _BLOCKS_TO_LOOK_AT)
+        return sound.channels == 1 and is_like_egg(
+            Audio(max(blocks, key=lambda each: each.var())[:, 0], sound.rate)
+        )
+    return False

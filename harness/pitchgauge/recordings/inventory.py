@@ -1,0 +1,87 @@
+"""Every file under a folder, and a record of why each one that is not used was left out."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from pitchgauge.errors import InputError
+from pitchgauge.files.decoding import AUDIO_SUFFIXES, has_audio_header
+from pitchgauge.files.ledger import LEDGER, Entry, Ledger, file_digest
+from pitchgauge.recordings.corpus import LeftOut, name_of
+
+_BARE_SAMPLES = (".raw", ".pcm", ".sam", ".s16", ".sw")
+
+
+class Inventory:
+    """Links to folders elsewhere are followed."""
+
+    def __init__(self, folder: Path, exclude: Iterable[Path] = ()) -> None:
+        if not folder.is_dir():
+            raise InputError(f"{folder} is not a folder")
+        self.folder = folder
+        self.files: list[Path] = []
+        self._reasons: dict[Path, LeftOut] = {}
+        self._written: dict[Path, set[Entry]] = {}
+        top = folder.resolve()
+        excluded = {path.resolve() for path in exclude}
+        self._excluded = {path for path in excluded if not top.is_relative_to(path)}
+        self._walk(folder, {top})
+        self.files.sort()
+
+    def _walk(self, folder: Path, above: set[Path]) -> None:
+        try:
+            entries = list(os.scandir(folder))
+        except OSError as error:
+            if folder == self.folder:
+                raise InputError(f"cannot read {folder}: {error.strerror}") from None
+            self.leave_out(folder, f"a folder that cannot be read: {error.strerror}", is_audio=True)
+            return
+        for entry in entries:
+            path = folder / entry.name
+            if entry.name == LEDGER:
+                self._written |= {folder / name: each for name, each in Ledger(folder, []).entries.items()}
+            elif entry.name.startswith((".", "~$")) or entry.name == "__MACOSX":
+                self.leave_out(path, "a hidden folder" if path.is_dir() else "a hidden file")
+            elif not path.is_dir():
+                self.files.append(path)
+            elif (target := path.resolve()) in self._excluded:
+                continue
+            elif entry.is_symlink() and any(
+                target.is_relative_to(each) or target in each.parents for each in above
+            ):
+                self.leave_out(path, "a link to a folder that is read under its own name, or holds this one")
+            else:
+                self._walk(path, above | {target})
+
+    def name(self, path: Path) -> str:
+        return name_of(path, self.folder)
+
+    def writer(self, path: Path) -> str | None:
+        """The command of pitchgauge that wrote this very file."""
+        if path not in self._written or not path.is_file():
+            return None
+        digest = file_digest(path)
+        return next((entry.command for entry in self._written[path] if entry.digest == digest), None)
+
+    def leave_out(self, path: Path, reason: str, *, is_audio: bool = False) -> None:
+        """The first reason stands. A file that is used after all is not listed."""
+        self._reasons.setdefault(path, LeftOut(self.name(path), reason, is_audio))
+
+    def left_out(self, used: set[Path], otherwise: str) -> tuple[LeftOut, ...]:
+        for path in self.files:
+            if path in used or path in self._reasons:
+                continue
+            if path.suffix.lower() in _BARE_SAMPLES:
+                self.leave_out(path, "audio with no header; give its rate in a --layout", is_audio=True)
+            elif path.is_file() and has_audio_header(path):
+                reason = f"audio with the suffix {path.suffix}; rename it, or list it in --pairs"
+                self.leave_out(path, reason, is_audio=True)
+            else:
+                self.leave_out(path, "written by pitchgauge" if path in self._written else otherwise)
+        return tuple(each for path, each in sorted(self._reasons.items()) if path not in used)
+
+
+def is_audio(path: Path) -> bool:
+    return path.suffix.lower() in AUDIO_SUFFIXES or (
+        not path.suffix and path.is_file() and has_audio_header(path)
+    )
