@@ -40,6 +40,7 @@ def test_a_smoother_has_the_gain_of_theory(duration_s, bandwidth_hz):
 @given(late_s=st.floats(-0.1, 0.1), window_s=st.floats(0.005, 0.15), draw=st.integers(0, 2))
 @example(late_s=-0.1, window_s=0.15, draw=0)
 @example(late_s=0.1, window_s=0.15, draw=0)
+@example(late_s=0.25, window_s=0.05, draw=0)  # beyond the window of the pulse, unless that is centred
 def test_any_shift_is_latency_and_not_distortion(late_s, window_s, draw):
     measured = measure_system(lambda cents: smoothed(cents, window_s), late_s=late_s, draw=draw)
     assert measured.response.latency_s == pytest.approx(late_s, abs=1e-4)
@@ -68,10 +69,11 @@ def test_a_static_non_linearity_lands_in_the_non_linear_curve():
     assert level_db(response.random) < -100
 
 
-@pytest.mark.parametrize("offset_cents", [-2.6, 12])
-def test_a_constant_offset_is_bias_and_changes_no_index(offset_cents):
+@pytest.mark.parametrize(("offset_cents", "depth_cents"), [(-2.6, 20), (12, 5)])
+def test_a_constant_offset_is_bias_and_changes_no_index(offset_cents, depth_cents):
     plain, offset = (
-        measure_system(lambda cents, add=add: smoothed(cents, 0.04) + add) for add in (0, offset_cents)
+        measure_system(lambda cents, add=add: smoothed(cents, 0.04) + add, depth_cents=depth_cents)
+        for add in (0, offset_cents)
     )
     assert offset.bias_cents == pytest.approx(offset_cents, abs=0.01)
     assert offset.indices.bandwidth_hz == pytest.approx(plain.indices.bandwidth_hz, abs=0.001)
@@ -101,7 +103,7 @@ def test_the_informed_estimate_follows_the_vowel():
 
 
 @pytest.mark.parametrize("mark_hz", [0, 120])
-@pytest.mark.parametrize(("every", "measurable"), [(50, True), (4, False)])
+@pytest.mark.parametrize(("every", "measurable"), [(50, True), (11, True), (9, False), (4, False)])
 def test_gross_errors_are_counted(mark_hz, every, measurable):
     track = track_of(20 * draw_modulation("default", 0, 0).samples, step=441)
     track.f0_hz[::every] = mark_hz
@@ -164,6 +166,21 @@ def test_any_track_that_follows_the_modulation_gets_consistent_indices(
     assert 0 < indices.bandwidth_hz < min(indices.upper_limit_hz, 1.02 / (window_s * np.sqrt(3)))
     # The two differ by the mean gain below the bandwidth, which for a smoother is a little under 1.
     assert -3 < indices.snr_db + indices.total_distortion_db < 0
+
+
+def test_a_track_of_mere_noise_gets_no_indices():
+    noise = np.random.default_rng(0).standard_normal(len(draw_modulation("default", 0, 0).samples))
+    measured = measure_system(lambda cents: cents / 1000 + 20 * noise)
+    assert measured.indices is None
+    assert "distortion exceeds the response" in measured.reason
+
+
+def test_gain_variations_look_only_from_1_to_10_hz():
+    outside = (FREQUENCY_HZ < 1) | (FREQUENCY_HZ > 10)
+    rough = np.random.default_rng(0).standard_normal((3, len(FREQUENCY_HZ))) * outside
+    assert (
+        gain_variation_over_modulation(rough) == gain_variation_over_pitch(rough, np.array([1.0, 2, 4])) == 0
+    )
 
 
 def test_gain_variations_of_known_ripples():

@@ -17,6 +17,7 @@ from pitchgauge.measurements.compare.results.lock import Lock
 from pitchgauge.measurements.compare.results.record import failure_record, measured_record
 from pitchgauge.results.lock import LockedExtractor
 from pitchgauge.suite.suite import Suite
+from pitchgauge.tracks.track import Track
 from support.tracks import smoothed, track_of
 
 
@@ -90,3 +91,18 @@ def test_the_summary_has_the_gain_of_theory_at_6_and_10_hz_and_an_snr_in_one_ban
     assert narrow["slow_snr_db"] == pytest.approx(wide["slow_snr_db"], abs=1)
     # The modulation is weaker at higher rates, which count in the wider one's own SNR only.
     assert wide["snr_db"] < wide["slow_snr_db"] - 1
+
+
+def test_over_pitches_frequencies_have_a_geometric_mean_and_levels_an_arithmetic_one():
+    suite = Suite(name="two", f0_hz=(120, 240))
+    cents = 20 * draw_modulation("default", 0, 0).samples
+    records = {
+        ("a", signal): measured_record("a", recipe, Track(track.time_s, track.f0_hz * recipe.f0_hz / 240))
+        for signal, (recipe, window_s) in enumerate(zip(suite.recipes(), (0.02, 0.1), strict=True))
+        for track in [track_of(smoothed(cents, window_s))]
+    }
+    extractors = [LockedExtractor(name="a", base_name="a", source="tracks")]
+    lock = Lock(harness_version="0", suite=suite, runners=[], extractors=extractors, signal_hashes=[""] * 2)
+    results = tabulate(lock, records, {})
+    assert results.summary["bandwidth_hz"][0] == pytest.approx(np.sqrt(28.7 * 5.6), abs=0.1)
+    assert results.summary["snr_db"][0] == pytest.approx(results.measurements["snr_db"].mean(), abs=1e-4)

@@ -44,6 +44,12 @@ def test_a_case_worked_out_on_paper(step_s, first_s):
     )
 
 
+@pytest.mark.parametrize(("ratio", "gross"), [(1.19, 0), (0.81, 0), (1.21, 1), (0.79, 1)])
+def test_an_error_is_gross_beyond_a_fifth(ratio, gross):
+    found = scores([tally(track([100.0] * 20), track([100 * ratio] * 20))])
+    assert found["gross_pitch_error"].value == gross
+
+
 def test_files_pool_by_their_frames():
     right, wrong = (track([100] * 30), track([100] * 30)), (track([100] * 10), track([300] * 10))
     pooled = values(right, wrong)
