@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import threading
 
 import hypothesis
 import pytest
@@ -33,14 +34,20 @@ def own_track_cache(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def engine():
-    """A client of the running Docker engine."""
+    """A client of the running Docker engine, which has the base image."""
     import docker
 
+    from pitchgauge.errors import MachineryError
+    from pitchgauge.runners.docker.address import engine_variables
+    from pitchgauge.runners.docker.base import ensure_base
+    from pitchgauge.runners.docker.engine import connect
+
     try:
-        client = docker.from_env()
-        client.ping()
-    except (docker.errors.DockerException, OSError) as error:
-        pytest.skip(f"no Docker engine answers: {error}")
+        with connect() as own:
+            ensure_base(own, own.machine, threading.Event())
+    except MachineryError as error:
+        pytest.skip(str(error))
+    client = docker.from_env(environment=engine_variables())
     yield client
     client.close()
 

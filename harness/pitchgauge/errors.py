@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+# Added as a note to an error that ends a run of a --command.
+RESUME_NOTE = "Finished tracks are kept: run the same command with --resume to go on."
+
 
 class PitchgaugeError(Exception):
     """Base of every error that pitchgauge raises on purpose."""

@@ -1,6 +1,8 @@
 """Where the bundled images, suites and published results are, and where the cache is."""
 
+import hashlib
 import os
+import socket
 from pathlib import Path
 
 from platformdirs import user_cache_path
@@ -23,6 +25,11 @@ def track_cache() -> Path:
 def build_cache() -> Path:
     """Downloaded wheels and the venv runner's environments."""
     return _folder("PITCHGAUGE_BUILD_CACHE")
+
+
+def this_host() -> str:
+    """Sets apart what this host has in progress, in a cache that others share."""
+    return hashlib.sha256(os.fsencode(socket.gethostname())).hexdigest()[:8]
 
 
 def _folder(variable: str) -> Path:

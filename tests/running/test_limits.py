@@ -46,7 +46,7 @@ def extractions(spec, runner, rates=(16000,), timeout=60):
         ("output", "wrote 200 MB of output"),
         ("files", "more than 500 files"),
         ("fork", "128 processes"),
-        ("memory", "out of memory (the limit is 0.2 GB)"),
+        ("memory", "out of memory (the limit is 0.2 GB; --memory-gb raises it)"),
     ],
 )
 def test_a_misfit_is_stopped_and_told_on(runner, act, message, cache_folder):
@@ -86,7 +86,7 @@ def test_the_report_still_comes_when_strangers_fail(engine, tmp_path):
     praat, crash, hang, command = rows(tmp_path)
     assert [row["status"] for row in (praat, crash, hang, command)] == ["ok", "failed", "timeout", "failed"]
     assert crash["message"].endswith("early words =1+1 <b>last words</b>")
-    assert hang["message"] == "timed out after 10 s; stderr: stuck"
+    assert hang["message"] == "timed out after 10 s (--timeout gives it longer); stderr: stuck"
     page = (tmp_path / "index.html").read_text()
     assert "&lt;b&gt;last words" in page
     assert "<b>last words" not in page

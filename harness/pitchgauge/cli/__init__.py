@@ -9,7 +9,7 @@ import sys
 import typer
 
 from pitchgauge.cli import folders, tuning
-from pitchgauge.errors import ExtractorError, InputError, MachineryError
+from pitchgauge.errors import RESUME_NOTE, ExtractorError, InputError, MachineryError
 from pitchgauge.registry import MEASUREMENTS
 from pitchgauge.terminal import say
 from pitchgauge.tools import augment_command, extract_command, extractor_commands, upkeep_commands
@@ -52,11 +52,16 @@ def main() -> None:
     except ExtractorError as error:
         _fail(1, str(error))
     except MachineryError as error:
-        _fail(3, f"{error}\n{_RERUN}")
+        _fail(3, f"{error}\n{_how_to_go_on(error)}")
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
-            _fail(3, f"the disk is full ({error.filename or 'while writing'}). Free some space.\n{_RERUN}")
+            where = error.filename or "while writing"
+            _fail(3, f"the disk is full ({where}). Free some space.\n{_how_to_go_on(error)}")
         _fail(2, f"{error.filename}: {error.strerror}" if error.filename else str(error))
+
+
+def _how_to_go_on(error: Exception) -> str:
+    return RESUME_NOTE if RESUME_NOTE in getattr(error, "__notes__", ()) else _RERUN
 
 
 def _fail(status: int, message: str) -> None:

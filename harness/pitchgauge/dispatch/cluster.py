@@ -15,7 +15,7 @@ from pitchgauge.dispatch.session import Session
 from pitchgauge.errors import InputError, MachineryError, PitchgaugeError
 from pitchgauge.extractors.extractor import Extractor, Image
 from pitchgauge.results.lock import LockedExtractor, RunnerUsed
-from pitchgauge.runners.choice import local_image_id
+from pitchgauge.runners.choice import containers_if_any
 from pitchgauge.terminal import say
 from pitchgauge.version import __version__
 
@@ -111,13 +111,17 @@ def cluster_at(address: str, session: Session, extractors: Sequence[Extractor]) 
 
 def _pinned(extractor: Extractor) -> LockedExtractor:
     """A stranger's image is pinned to this machine's copy if there is one, and else to the first worker's."""
-    image_id = local_image_id(extractor.source.tag) if isinstance(extractor.source, Image) else None
-    return lock_entry(extractor).model_copy(update={"image_id": image_id})
+    if not isinstance(extractor.source, Image):
+        return lock_entry(extractor)
+    with containers_if_any() as containers:
+        return lock_entry(extractor).with_image(
+            containers.identify(extractor.source.tag) if containers else None
+        )
 
 
 def _refuse_if_different(worker: str, expected: LockedExtractor, found: LockedExtractor) -> None:
     # Each worker builds a folder's image itself, so there the recipe must match; the id never would.
-    strangers = expected.source == "image" and expected.image_id and expected.image_id != found.image_id
+    strangers = expected.source == "image" and expected.image and not expected.has_the_image_of(found)
     if strangers or expected.recipe_hash != found.recipe_hash:
         raise MachineryError(
             f"the worker {worker} is refused: its image of {expected.name} is "

@@ -12,14 +12,13 @@ import numpy as np
 import scipy
 
 from pitchgauge.dispatch.session import Session
-from pitchgauge.extractors.extractor import Command, Extractor, Image, TrackFolder
+from pitchgauge.extractors.extractor import Command, Extractor, Image, TrackFolder, without_registry
 from pitchgauge.extractors.folder import ImageFolder
 from pitchgauge.extractors.manifest import Description
 from pitchgauge.results.lock import LockedExtractor, Machine, RunnerUsed
 from pitchgauge.runners.program import Program
 
 _FOLDERS = re.compile(r"""(?<![\w.])(?:~|\.{1,2})?/(?:[^/'"=,;()\s][^/'"=,;()]*/)+""")
-_REGISTRY = re.compile(r"^(?:localhost|[^/]*[.:][^/]*)/")
 
 
 def runner_used(session: Session) -> RunnerUsed:
@@ -51,8 +50,8 @@ def lock_entry(extractor: Extractor, session: Session | None = None) -> LockedEx
         base_name=extractor.base_name,
         source="tracks",
         settings=extractor.settings,
-        image_id=program.image_id if isinstance(program, Program) else None,
-    )
+        base_image=program.base_image if isinstance(program, Program) else None,
+    ).with_image(program.image if isinstance(program, Program) else None)
     match extractor.source:
         case ImageFolder() as folder:
             entry = folder.manifest.extractors[extractor.base_name]
@@ -64,7 +63,7 @@ def lock_entry(extractor: Extractor, session: Session | None = None) -> LockedEx
             }
             return common.model_copy(update=built | {"source": "bundled" if folder.bundled else "folder"})
         case Image(tag):
-            return common.model_copy(update={"source": "image", "reference": _REGISTRY.sub("", tag)})
+            return common.model_copy(update={"source": "image", "reference": without_registry(tag)})
         case Command(words):
             line = shlex.join(_FOLDERS.sub("", word) for word in words)
             typed = {"reference": line, "given_as_hash": _short_hash(shlex.join(words))}

@@ -12,7 +12,7 @@ from pitchgauge.extractors.extractor import Extractor, Image
 from pitchgauge.extractors.folder import MANIFEST, ImageFolder
 from pitchgauge.results.differences import Difference, recipe_differences
 from pitchgauge.results.lock import LockedExtractor
-from pitchgauge.runners.choice import local_image_id
+from pitchgauge.runners.choice import containers_if_any
 
 
 @dataclass(frozen=True)
@@ -30,13 +30,14 @@ class Found(NamedTuple):
     stored: list[LockedExtractor]
     today: list[Extractor]  # one for each of `stored`
     left_out: list[str]  # those that this machine cannot run
+    very_images: Sequence[str] = ()  # those that run in the image of the lock, in place of a recipe
 
     def changes(self, measured: Sequence[LockedExtractor]) -> list[Difference]:
         """What the extractors are made of now, against the lock. The very same image has not changed."""
         return [
             change
             for before, after in zip(self.stored, measured, strict=True)
-            if before.image_id is None or before.image_id != after.image_id
+            if before.name not in self.very_images and not before.has_the_image_of(after)
             for change in recipe_differences(before, after)
         ]
 
@@ -47,7 +48,8 @@ def find_again(locked: Sequence[LockedExtractor], rerun: Rerun) -> Found:
     supplied = {each.name: each for each in (*rerun.others, *(select(folders) if folders else ()))}
     names = [spec for spec in specs if spec not in folders]
     wanted = _wanted(locked, names, supplied, everything=not specs and not rerun.others)
-    found = {each.name: _again(each, supplied, rerun.options) for each in wanted}
+    very_images = _very_images([each for each in wanted if each.base_name not in supplied], rerun.options)
+    found = {each.name: very_images.get(each.name) or _today(each, supplied) for each in wanted}
     if not any(found.values()):
         raise InputError(
             f"{', '.join(found)}: not bundled; give its folder in --extractors, or its --image or --command"
@@ -56,6 +58,7 @@ def find_again(locked: Sequence[LockedExtractor], rerun: Rerun) -> Found:
         [each for each in wanted if found[each.name]],
         list(filter(None, found.values())),
         [name for name in found if not found[name]],
+        list(very_images),
     )
 
 
@@ -72,19 +75,36 @@ def _wanted(
     return [each for each in locked if everything or {each.name, each.base_name} & {*names, *supplied}]
 
 
-def _again(
-    locked: LockedExtractor, supplied: Mapping[str, Extractor], options: RunOptions
-) -> Extractor | None:
-    """Today's recipe, unless it has changed and the very image of the lock is here (see `images load`)."""
-    today = supplied.get(locked.base_name)
-    if today is None:
-        today = bundled_extractors().get(locked.base_name) if locked.source == "bundled" else None
-        unchanged = (
-            today and isinstance(today.source, ImageFolder) and today.source.recipe_hash == locked.recipe_hash
+def _very_images(locked: Sequence[LockedExtractor], options: RunOptions) -> dict[str, Extractor]:
+    """Those whose recipe has changed or is not here, but whose image is (see `images load`)."""
+    lost = [(each, each.image) for each in locked if each.image and not _is_unchanged(each)]
+    if not lost or options.runner == "venv":
+        return {}
+    with containers_if_any() as containers:
+        here = [(each, containers.find(image)) for each, image in lost] if containers else []
+    return {
+        each.name: Extractor(
+            each.name,
+            each.base_name,
+            Image(image.id),
+            each.settings | ({"extractor": each.base_name} if each.source == "bundled" else {}),
         )
-        if not unchanged and options.runner != "venv" and locked.image_id and local_image_id(locked.image_id):
-            choice = {"extractor": locked.base_name} if locked.source == "bundled" else {}
-            return Extractor(locked.name, locked.base_name, Image(locked.image_id), locked.settings | choice)
+        for each, image in here
+        if image
+    }
+
+
+def _is_unchanged(locked: LockedExtractor) -> bool:
+    source = today.source if (today := _bundled(locked)) else None
+    return isinstance(source, ImageFolder) and source.recipe_hash == locked.recipe_hash
+
+
+def _bundled(locked: LockedExtractor) -> Extractor | None:
+    return bundled_extractors().get(locked.base_name) if locked.source == "bundled" else None
+
+
+def _today(locked: LockedExtractor, supplied: Mapping[str, Extractor]) -> Extractor | None:
+    today = supplied.get(locked.base_name) or _bundled(locked)
     return today and replace(
         today, name=locked.name, settings=today.settings | today.checked(locked.settings)
     )

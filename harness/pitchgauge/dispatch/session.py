@@ -13,6 +13,7 @@ from typing import Any, Literal, Self, TypeVar
 from pitchgauge.dispatch import cache
 from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.dispatch.scratch import RunFolder
+from pitchgauge.errors import RESUME_NOTE
 from pitchgauge.extractors.catalog import require_program
 from pitchgauge.extractors.extractor import Command, Extractor, Image
 from pitchgauge.extractors.folder import ImageFolder
@@ -61,7 +62,9 @@ class Session:
         )
         return self
 
-    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+    def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: object) -> None:
+        if error and self.attempts:
+            error.add_note(RESUME_NOTE)
         self._folder.close()
         if self._choice and self._choice.containers:
             self._choice.containers.close()
@@ -72,8 +75,10 @@ class Session:
     def prepare(self, extractors: Sequence[Extractor]) -> None:
         """Find or build each program. One whose own recipe fails is reported with each of its files."""
         sources = [extractor.source for extractor in extractors]
-        if any(isinstance(source, ImageFolder | Image) for source in sources):
-            self._choose_runner(has_images=any(isinstance(source, Image) for source in sources))
+        folders = [source for source in sources if isinstance(source, ImageFolder)]
+        has_images = any(isinstance(source, Image) for source in sources)
+        if folders or has_images:
+            self._choose_runner(folders, has_images=has_images)
         by_folder: dict[str, list[Extractor]] = {}
         for extractor in extractors:
             if isinstance(source := extractor.source, ImageFolder):
@@ -87,12 +92,14 @@ class Session:
                 self._programs[extractor.name] = command_program(source, self.attempts.get(extractor.name))
         self._programs |= dict(self.in_parallel(partial(self._build, group) for group in by_folder.values()))
 
-    def _choose_runner(self, *, has_images: bool) -> None:
-        self._choice = choose_runner(self.options.runner, has_images=has_images)
+    def _choose_runner(self, folders: Sequence[ImageFolder], *, has_images: bool) -> None:
+        self._choice = choose_runner(self.options.runner, folders, self._stop, has_images=has_images)
         self.runner, self.runner_reason = self._choice.runner.name, self._choice.reason
         if self._choice.containers:
             self._folder.note_containers()
         say(f"Runner: {self.runner}, because {self.runner_reason}")
+        if self._choice.advice:
+            say(f"The extractors will run with no sandbox. {self._choice.advice}")
 
     def _build(self, extractors: list[Extractor]) -> Iterator[tuple[str, Program | BuildError]]:
         folder = extractors[0].source

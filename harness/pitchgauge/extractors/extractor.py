@@ -1,5 +1,6 @@
 """One thing to measure: where its tracks come from, and its settings."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -82,6 +83,11 @@ class Extractor:
                 f"{self.base_name}'s setting {key} takes {_KINDS[kind]}, not {value!r}"
             ) from None
         return typed
+
+
+def without_registry(reference: str) -> str:
+    """An image's name as a lock may hold it."""
+    return re.sub(r"^(?:localhost|[^/]*[.:][^/]*)/", "", reference)
 
 
 def as_text(value: object) -> str:

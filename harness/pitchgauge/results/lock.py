@@ -2,13 +2,15 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Self
 
 from pydantic import BaseModel, ValidationError
 
 from pitchgauge.errors import InputError
+from pitchgauge.extractors.base_image import BaseImage
 from pitchgauge.extractors.manifest import Description, Settings
 from pitchgauge.files.validation import Frozen
+from pitchgauge.runners.program import ImageIdentity
 
 Source = Literal["bundled", "folder", "image", "command", "tracks"]
 
@@ -39,8 +41,21 @@ class LockedExtractor(Frozen):
     packages: dict[str, str] = {}  # version by name
     recipe_hash: str | None = None  # of the files that the image is built from, the hashed lock among them
     image_id: str | None = None
+    image_content: str | None = None  # a hash of its layers and its entry point, the same on every engine
+    base_image: BaseImage | None = None
     reference: str | None = None  # a stranger's image name or command line
     given_as_hash: str | None = None  # of a command or a folder of tracks as it was typed, with its paths
+
+    @property
+    def image(self) -> ImageIdentity | None:
+        return ImageIdentity(self.image_id, self.image_content) if self.image_id else None
+
+    def with_image(self, image: ImageIdentity | None) -> Self:
+        image_id, content = image or (None, None)
+        return self.model_copy(update={"image_id": image_id, "image_content": content})
+
+    def has_the_image_of(self, other: "LockedExtractor") -> bool:
+        return bool(self.image and other.image and self.image.is_same_as(other.image))
 
 
 class _AnyLock(BaseModel):

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Literal
 
 from pitchgauge.extractors.folder import REQUIREMENTS, ImageFolder
-from pitchgauge.locations import build_cache
+from pitchgauge.locations import build_cache, this_host
 from pitchgauge.runners.host import HostProcess
 from pitchgauge.runners.program import ONE_THREAD, RECEIPTS, Call, Program, begin, build_failure
 from pitchgauge.runners.wheels import PIP, PYTHON_TAG, exclusively, fetch_wheels, lock_hash
@@ -28,8 +28,8 @@ class VenvRunner:
 
 
 def environment_program(folder: ImageFolder, stop: threading.Event) -> Program:
-    packages = build_cache() / "environments" / f"{lock_hash(folder)}-{PYTHON_TAG}"
-    app = build_cache() / "adapters" / f"{folder.recipe_hash[:16]}-{PYTHON_TAG}"
+    packages = _place(build_cache() / "environments", lock_hash(folder))
+    app = _place(build_cache() / "adapters", folder.recipe_hash[:16])
     variables = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
     variables["PATH"] = os.pathsep.join([str(packages / "bin"), os.environ.get("PATH", os.defpath)])
 
@@ -79,6 +79,13 @@ def environment_program(folder: ImageFolder, stop: threading.Event) -> Program:
     _make_once(app, unpack, intact=app.exists)
     identity = f"venv {folder.recipe_hash} {sys.version}"
     return Program(start, identity, folder.manifest.batch, private_paths=(app, packages))
+
+
+def _place(parent: Path, key: str) -> Path:
+    """A finished one, or else this host's own: hosts that share a home folder may not share its locks."""
+    name = f"{key}-{PYTHON_TAG}"
+    finished = sorted(mark.parent for mark in parent.glob(f"{name}*/{_READY}"))
+    return finished[0] if finished else parent / f"{name}-{this_host()}"
 
 
 def _make_once(path: Path, make: Callable[[], None], *, intact: Callable[[], bool]) -> None:

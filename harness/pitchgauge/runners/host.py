@@ -14,7 +14,7 @@ import psutil
 
 from pitchgauge.errors import ExtractorError
 from pitchgauge.extractors.extractor import Command
-from pitchgauge.runners.program import MOST_PROCESSES, ONE_THREAD, Call, Exit, Printed, Program
+from pitchgauge.runners.program import MOST_PROCESSES, ONE_THREAD, Call, Exit, Printed, Program, memory_limit
 
 PROCESS_NOTE = "process"
 _PLACEHOLDER = re.compile(r"\{(wav|csv)\}")
@@ -85,7 +85,7 @@ class HostProcess:
             if len(family) >= MOST_PROCESSES:
                 return f"started {MOST_PROCESSES} processes, which is the limit"
             if sum(member.memory_info().rss for member in family) > self.memory_gb * 2**30:
-                return f"ran out of memory (the limit is {self.memory_gb:g} GB)"
+                return f"ran out of memory {memory_limit(self.memory_gb)}"
         return None
 
     def close(self) -> None:

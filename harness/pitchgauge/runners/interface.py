@@ -1,12 +1,21 @@
 """What the rest of pitchgauge may ask of a runner. choice.py hands them out."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import IO, Literal, Protocol
 
+from pitchgauge.errors import MachineryError
 from pitchgauge.extractors.folder import ImageFolder
-from pitchgauge.runners.program import Program
+from pitchgauge.runners.program import ImageIdentity, Program
+
+
+class NoBaseError(MachineryError):
+    """There is no way to the image that the others start from. `reason` may go into a lock."""
+
+    def __init__(self, reason: str, advice: str = "") -> None:
+        super().__init__(f"{reason}. {advice}" if advice else reason)
+        self.reason, self.advice = reason, advice
 
 
 class Runner(Protocol):
@@ -20,14 +29,23 @@ class Runner(Protocol):
 class ContainerRunner(Runner, Protocol):
     """A runner that also keeps images."""
 
-    def image_id(self, reference: str) -> str | None:
-        """Of the image with this tag or id, if it is here."""
+    def get_base(self, folders: Iterable[ImageFolder], stop: threading.Event) -> None:
+        """If any of the folders has yet to be built on it. Raises NoBaseError."""
+
+    def identify(self, reference: str) -> ImageIdentity | None:
+        """The image with this tag or id, if it is here."""
+
+    def find(self, wanted: ImageIdentity) -> ImageIdentity | None:
+        """The very image of a lock, whatever its id is here."""
 
     def image_program(self, reference: str) -> Program:
         """Of an image that was built elsewhere."""
 
-    def save(self, images: Mapping[str, str], archive: IO[bytes]) -> None:
-        """`images` holds, by each image's id, the name of an extractor that uses it."""
+    def save(self, images: Mapping[ImageIdentity, str], archive: IO[bytes]) -> None:
+        """`images` holds, for each image, the name of an extractor that uses it."""
+
+    def could_have_saved(self, archive: Path, images: Iterable[ImageIdentity]) -> bool:
+        """Whether it is an archive of images, each of which pitchgauge built or is among `images`."""
 
     def load(self, archive: Path) -> list[str]:
         """Returns a line about each image."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from pitchgauge.errors import ExtractorError, MachineryError
+from pitchgauge.extractors.base_image import BaseImage
 from pitchgauge.terminal import say
 
 MOST_PROCESSES = 128
@@ -85,13 +86,26 @@ class Process(Protocol):
         """End it, with all that it started."""
 
 
+class ImageIdentity(NamedTuple):
+    id: str  # one engine's. Another may give the same image another.
+    content: str | None  # a hash that is the same on every engine; locks of format 1 have none
+
+    def is_same_as(self, other: "ImageIdentity") -> bool:
+        return self.content == other.content if self.content and other.content else self.id == other.id
+
+
 @dataclass(frozen=True)
 class Program:
     start: Callable[[Call], Process]
     identity: str | None  # changes whenever its tracks might; None if that cannot be known
     batch: bool = False
-    image_id: str | None = None
+    image: ImageIdentity | None = None
+    base_image: BaseImage | None = None
     private_paths: tuple[Path, ...] = field(default=())  # kept out of messages, which get published
+
+
+def memory_limit(memory_gb: float) -> str:
+    return f"(the limit is {memory_gb:g} GB; --memory-gb raises it)"
 
 
 def refuse_full_disk(folder: Path) -> None:

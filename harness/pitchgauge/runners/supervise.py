@@ -20,6 +20,7 @@ from pitchgauge.runners.program import (
     Process,
     Program,
     StoppedError,
+    memory_limit,
     refuse_full_disk,
 )
 from pitchgauge.terminal import printable
@@ -112,7 +113,8 @@ class Supervisor:
             if problem:
                 return Outcome("failed", problem=f"stopped: it {problem}", stderr=stderr), False
             if now - started > timeout_s:
-                return Outcome("timeout", problem=f"timed out after {timeout_s:g} s", stderr=stderr), False
+                problem = f"timed out after {timeout_s:g} s (--timeout gives it longer)"
+                return Outcome("timeout", problem=problem, stderr=stderr), False
         raise StoppedError
 
 
@@ -129,9 +131,9 @@ def _finished(exit_: Exit, csv: Path, stderr: str, process: Process) -> Outcome:
 
 def _describe(exit_: Exit, memory_gb: float) -> str:
     if exit_.out_of_memory:
-        return f"ran out of memory (the limit is {memory_gb:g} GB)"
+        return f"ran out of memory {memory_limit(memory_gb)}"
     if exit_.code == -signal.SIGKILL:
-        return f"was killed, most likely for running out of memory (the limit is {memory_gb:g} GB)"
+        return f"was killed, most likely for running out of memory {memory_limit(memory_gb)}"
     if -exit_.code in set(signal.Signals):
         return f"crashed with {signal.Signals(-exit_.code).name}"
     return f"exited with status {exit_.code}"

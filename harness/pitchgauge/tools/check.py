@@ -70,7 +70,7 @@ def _identify(target: str) -> Extractor:
             raise
         try:
             with closing(container_runner()) as containers:
-                if containers.image_id(target):
+                if containers.identify(target):
                     return Extractor(target, target, Image(target))
         except MachineryError:
             raise error from None

@@ -70,4 +70,5 @@ def cache(
         print(f"Removed {tracks} tracks ({sum(entry.size for entry in stale) / 1e6:.1f} MB).")
     sizes = [entry.size for entry in entries() if entry.is_track]
     print(f"{len(sizes)} tracks ({sum(sizes) / 1e6:.1f} MB) in {track_cache() / 'tracks'}")
-    print(f"Wheels and environments are in {build_cache()}; it is safe to delete them between runs.")
+    print(f"Wheels are in {build_cache() / 'wheels'}, and environments in {build_cache() / 'environments'}.")
+    print("What pitchgauge keeps there is made again if you delete it between runs.")

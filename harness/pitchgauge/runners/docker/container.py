@@ -1,100 +1,72 @@
 """One call of an extractor in a container that can do nothing but read its WAVs and write its tracks."""
 
-import os
 import threading
 import time
 from contextlib import suppress
 from datetime import datetime
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from docker.errors import APIError
-from docker.types import LogConfig, Mount, Ulimit
 
-from pitchgauge.errors import ExtractorError
-from pitchgauge.runners.docker.engine import ENGINE_ERRORS, RUN_LABEL, Engine, engine_errors, remove_container
-from pitchgauge.runners.program import (
-    MOST_OUTPUT_BYTES,
-    MOST_PROCESSES,
-    ONE_THREAD,
-    RECEIPTS,
-    Call,
-    Exit,
-    Printed,
-    Program,
+from pitchgauge.errors import ExtractorError, MachineryError
+from pitchgauge.runners.docker.confinement import container_user, give_up_limit, host_config
+from pitchgauge.runners.docker.engine import (
+    ENGINE_ERRORS,
+    RUN_LABEL,
+    Engine,
+    Inspected,
+    engine_errors,
+    remove_container,
+    words_of,
 )
+from pitchgauge.runners.docker.identity import identify
+from pitchgauge.runners.program import MOST_PROCESSES, ONE_THREAD, RECEIPTS, Call, Exit, Printed, Program
 
 _SIGNAL_EXIT_CODES = range(129, 160)
-_NO_CORE_DUMPS = Ulimit(name="core", soft=0, hard=0)
-_BLAMES_THE_IMAGE = ("exec:", "exec format")
+_BLAMES_THE_IMAGE = ("exec:", "exec format", "executable file")
+_MOST_TRIES = 4  # an engine may refuse each of three limits in turn
 
 
-def container_program(engine: Engine, image_id: str, *, memory_gb: float, batch: bool) -> Program:
-    return Program(partial(Container, engine, image_id, memory_gb, batch), image_id, batch, image_id)
-
-
-@cache
-def _user(engine: Engine) -> str:
-    """The calling user, who is root inside the containers of a rootless engine."""
-    rootless = any("rootless" in option for option in engine.info().get("SecurityOptions") or [])
-    return "0:0" if rootless else f"{os.getuid()}:{os.getgid()}"
+def container_program(engine: Engine, image: Inspected, *, memory_gb: float, batch: bool) -> Program:
+    return Program(partial(Container, engine, image, memory_gb, batch), image["Id"], batch, identify(image))
 
 
 class Container:
-    def __init__(self, engine: Engine, image_id: str, memory_gb: float, batch: bool, call: Call) -> None:
+    def __init__(self, engine: Engine, image: Inspected, memory_gb: float, batch: bool, call: Call) -> None:
         self.printed = Printed()
         self.memory_gb = call.memory_gb or memory_gb
         self._engine = engine
-        with engine_errors("creating a container"):
-            self._id = engine.api.create_container(
-                image_id,
-                call.words(Path("/")),
-                user=_user(engine),
-                environment=ONE_THREAD | {"HOME": "/tmp"} | (RECEIPTS if batch else {}),
-                labels={RUN_LABEL: call.run_id},
-                healthcheck={"test": ["NONE"]},
-                use_config_proxy=False,
-                host_config=self._limits(image_id, call),
-            )["Id"]
+        with engine_errors("starting a container"):
+            for tries in range(1, _MOST_TRIES + 1):
+                try:
+                    return self._launch(image, batch, call)
+                except APIError as error:
+                    _blame(words_of(error))
+                    if tries == _MOST_TRIES or not give_up_limit(engine, words_of(error)):
+                        raise
+
+    def _launch(self, image: Inspected, batch: bool, call: Call) -> None:
+        engine = self._engine
+        self._id = engine.create_container(
+            image["Id"],
+            call.words(Path("/")),
+            user=container_user(engine),
+            environment=ONE_THREAD | {"HOME": "/tmp"} | (RECEIPTS if batch else {}),
+            labels={RUN_LABEL: call.run_id},
+            healthcheck={"test": ["NONE"]},
+            use_config_proxy=False,
+            host_config=host_config(
+                engine, call.folder, self.memory_gb, image["Config"].get("Volumes") or ()
+            ),
+        )["Id"]
         try:
-            with engine_errors("starting a container"):
-                self._start()
+            self._stream = engine.attach(self._id, stream=True, demux=True)
+            self._reader = threading.Thread(target=self._read, daemon=True)
+            self._reader.start()
+            engine.start(self._id)
         except BaseException:
             self.close()
-            raise
-
-    def _limits(self, image_id: str, call: Call) -> Any:
-        memory = int(self.memory_gb * 2**30)
-        # A VOLUME of the image would be a writable folder on the host's disk, with no limit.
-        volumes = set(self._engine.api.inspect_image(image_id)["Config"].get("Volumes") or ())
-        return self._engine.api.create_host_config(
-            network_mode="none",
-            read_only=True,
-            cap_drop=["ALL"],
-            security_opt=["no-new-privileges"],
-            mem_limit=memory,
-            memswap_limit=memory,
-            pids_limit=MOST_PROCESSES,
-            nano_cpus=10**9,
-            ulimits=[Ulimit(name="fsize", soft=MOST_OUTPUT_BYTES, hard=MOST_OUTPUT_BYTES), _NO_CORE_DUMPS],
-            log_config=LogConfig(type="none"),
-            tmpfs=dict.fromkeys(volumes - {"/in", "/out"}, "ro") | {"/tmp": "exec,size=512m,mode=1777"},
-            mounts=[
-                Mount("/in", str(call.folder / "in"), type="bind", read_only=True),
-                Mount("/out", str(call.folder / "out"), type="bind"),
-            ],
-        )
-
-    def _start(self) -> None:
-        self._stream = self._engine.api.attach(self._id, stream=True, demux=True)
-        self._reader = threading.Thread(target=self._read, daemon=True)
-        self._reader.start()
-        try:
-            self._engine.api.start(self._id)
-        except APIError as error:
-            if any(sign in str(error.explanation).lower() for sign in _BLAMES_THE_IMAGE):
-                raise ExtractorError(f"the image's ENTRYPOINT does not start: {error.explanation}") from None
             raise
 
     def _read(self) -> None:
@@ -107,7 +79,7 @@ class Container:
         if self._reader.is_alive():
             return None
         with engine_errors("running an extractor"):
-            state = self._engine.api.inspect_container(self._id)["State"]
+            state = self._engine.inspect_container(self._id)["State"]
         if state["Running"]:
             time.sleep(seconds)
             return None
@@ -118,7 +90,7 @@ class Container:
 
     def broken_limit(self) -> str | None:
         with engine_errors("running an extractor"):
-            stats = self._engine.api.stats(self._id, stream=False, one_shot=True)
+            stats = self._engine.stats(self._id, stream=False, one_shot=True)
         at_limit = stats.get("pids_stats", {}).get("current", 0) >= MOST_PROCESSES
         return f"started {MOST_PROCESSES} processes, which is the limit" if at_limit else None
 
@@ -126,3 +98,13 @@ class Container:
         # If the engine is gone, the session reports it, and the next run clears this container.
         with suppress(*ENGINE_ERRORS):
             remove_container(self._engine, self._id)
+
+
+def _blame(refusal: str) -> None:
+    if any(sign in refusal.lower() for sign in _BLAMES_THE_IMAGE):
+        raise ExtractorError(f"the image's ENTRYPOINT does not start: {refusal}") from None
+    if "bind source path does not exist" in refusal or "mounts denied" in refusal.lower():
+        raise MachineryError(
+            f"the Docker engine cannot see the cache ({refusal}). Set PITCHGAUGE_CACHE to a folder that is "
+            "shared with it, or give --runner venv."
+        ) from None

@@ -1,21 +1,23 @@
-"""The connection to the Docker engine."""
+"""The connection to the Docker engine, or to another that speaks its API."""
 
-import os
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from http.client import HTTPException
-from typing import Any, TypeAlias
+from typing import Any
 
 import docker
 import requests
 import urllib3
-from docker.errors import DockerException, ImageNotFound
+from docker.errors import APIError, DockerException, InvalidConfigFile, NotFound
 from docker.types import CancellableStream
 
 from pitchgauge.errors import MachineryError
+from pitchgauge.runners.docker.address import engine_variables
+from pitchgauge.runners.setbacks import not_again
+from pitchgauge.terminal import say
 
-Engine: TypeAlias = docker.DockerClient
+Inspected = dict[str, Any]  # what the engine says of an image
 
 RUN_LABEL = "pitchgauge.run"
 RECIPE_LABEL = "pitchgauge.recipe"
@@ -24,8 +26,47 @@ RECIPE_LABEL = "pitchgauge.recipe"
 ENGINE_ERRORS = (
     DockerException, requests.RequestException, urllib3.exceptions.HTTPError, HTTPException, ConnectionError,
 )  # fmt: skip
-_PATIENCE_S = 900  # saving or importing a large image is one request
+# What a credential helper that is missing, or that misbehaves, ends in.
+CREDENTIAL_ERRORS = (RuntimeError, DockerException, OSError, ValueError, KeyError)
+FIRST_CONTACT_S = 20.0  # an engine that is started on demand needs several
+_PATIENCE_S = 900  # saving or loading a large image is one request
 _POLL_S = 0.1
+_MACHINES = {"amd64": "x86_64", "arm64": "aarch64"}  # Podman uses Go's names, and Docker the kernel's
+
+
+class Engine(docker.APIClient):  # type: ignore[misc]
+    def __init__(self, address: dict[str, Any], version: str, facts: dict[str, Any]) -> None:
+        super().__init__(**address, version=version, timeout=_PATIENCE_S, max_pool_size=256)
+        self.address = address
+        self.facts = facts  # as `docker info` shows them
+        self.missing_controllers: set[str] = set()
+
+    def another_connection(self) -> "Engine":
+        return Engine(self.address, self.api_version, self.facts)
+
+    @property
+    def machine(self) -> str:
+        """Its processor, as wheels name it."""
+        architecture = self.facts.get("Architecture", "")
+        return _MACHINES.get(architecture, architecture)
+
+    def has(self, security_option: str) -> bool:
+        return any(f"name={security_option}" in each for each in self.facts.get("SecurityOptions") or ())
+
+    def _set_auth_headers(self, headers: dict[str, str]) -> None:
+        # The SDK asks the credential helper before every build, though few builds pull anything.
+        with suppress(*CREDENTIAL_ERRORS):
+            super()._set_auth_headers(headers)
+
+
+def platform_of(machine: str) -> str:
+    """The engine's name for Linux on this processor."""
+    return "linux/" + next((name for name, each in _MACHINES.items() if each == machine), machine)
+
+
+def words_of(error: BaseException) -> str:
+    """The engine's own, where it gave any."""
+    return str(getattr(error, "explanation", None) or error)
 
 
 @contextmanager
@@ -33,44 +74,64 @@ def engine_errors(doing: str) -> Iterator[None]:
     try:
         yield
     except ENGINE_ERRORS as error:
-        reason = getattr(error, "explanation", None) or error
-        raise MachineryError(f"the Docker engine failed while {doing}: {reason}") from None
+        raise MachineryError(f"the Docker engine failed while {doing}: {words_of(error)}") from None
+
+
+class _SilenceError(MachineryError):
+    pass
 
 
 def connect() -> Engine:
-    """Raises MachineryError, with the reason, if no engine answers."""
+    """Raises MachineryError if no engine answers. The reason goes into locks, so it names no address."""
+    variables = engine_variables()
+    notice = threading.Timer(FIRST_CONTACT_S / 4, say, ["Waiting for the Docker engine to answer"])
+    notice.start()
     try:
-        engine = docker.from_env(environment=_environment(), timeout=_PATIENCE_S, max_pool_size=256)
-        engine.ping()
-    except ENGINE_ERRORS as error:
+        with not_again(f"reaching {variables.get('DOCKER_HOST')}", _SilenceError):
+            return _first_contact(variables)
+    finally:
+        notice.cancel()
+
+
+def _first_contact(variables: dict[str, str]) -> Engine:
+    try:
+        address = docker.utils.kwargs_from_env(variables)
+        with closing(docker.APIClient(**address, timeout=FIRST_CONTACT_S)) as client:
+            return Engine(address, client.api_version, dict(client.info()))
+    except InvalidConfigFile:
+        raise MachineryError("Docker's config.json holds a login that cannot be read") from None
+    except (*ENGINE_ERRORS, OSError, ValueError, TypeError) as error:
+        if "timed out" in str(error):
+            raise _SilenceError(f"the Docker engine did not answer within {FIRST_CONTACT_S:g} s") from None
         denied = "ermission" in str(error)
         raise MachineryError(
             "this user may not use the Docker engine" if denied else "no Docker engine answers"
         ) from None
-    return engine
 
 
-def _environment() -> dict[str, str]:
-    """Docker Desktop, Colima and rootless Docker announce their socket through the current context."""
-    context = docker.ContextAPI.get_current_context()
-    announced = {"DOCKER_HOST": context.Host} if context and context.Name != "default" else {}
-    return announced | dict(os.environ)
-
-
-def inspect_image(engine: Engine, tag: str) -> dict[str, Any] | None:
-    with engine_errors(f"looking for the image {tag}"), suppress(ImageNotFound):
-        return dict(engine.api.inspect_image(tag))
+def inspect_image(engine: Engine, reference: str) -> Inspected | None:
+    with engine_errors(f"looking for the image {reference}"):
+        try:
+            return dict(engine.inspect_image(reference))
+        except APIError as error:
+            if error.status_code not in (400, 404):  # 400: no image can have such a name
+                raise
     return None
 
 
-def stoppable_build(stop: threading.Event, **options: Any) -> Iterator[dict[str, Any]]:
+def stoppable_build(engine: Engine, stop: threading.Event, **options: Any) -> Iterator[dict[str, Any]]:
     """A build's events. They end early at `stop`: the engine cancels a build whose client hangs up."""
     replies: list[requests.Response] = []
     finished = threading.Event()
-    with closing(connect()) as engine:
+    with closing(engine.another_connection()) as own:
         # The SDK hands out a build's events but not its connection.
-        engine.api.hooks["response"].append(lambda reply, **_: replies.append(reply))
-        events = CancellableStream(engine.api.build(decode=True, **options), replies[-1])
+        own.hooks["response"].append(lambda reply, **_: replies.append(reply))
+        events = CancellableStream(own.build(decode=True, **options), replies[-1])
+        try:
+            own._raise_for_status(replies[-1])  # the stream would end as if nothing had happened
+        except APIError as error:
+            yield {"error": words_of(error)}
+            return
 
         def hang_up_at_stop() -> None:
             while not finished.wait(_POLL_S):
@@ -87,10 +148,10 @@ def stoppable_build(stop: threading.Event, **options: Any) -> Iterator[dict[str,
 
 def remove_containers(engine: Engine, run_id: str) -> None:
     with engine_errors("removing containers"):
-        for container in engine.api.containers(all=True, filters={"label": f"{RUN_LABEL}={run_id}"}):
+        for container in engine.containers(all=True, filters={"label": f"{RUN_LABEL}={run_id}"}):
             remove_container(engine, container["Id"])
 
 
 def remove_container(engine: Engine, container_id: str) -> None:
-    with suppress(docker.errors.NotFound):
-        engine.api.remove_container(container_id, force=True, v=True)
+    with suppress(NotFound):
+        engine.remove_container(container_id, force=True, v=True)

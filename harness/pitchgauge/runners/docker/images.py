@@ -1,131 +1,128 @@
-"""Builds the base image and the extractors' images."""
+"""Builds the extractors' images."""
 
-import io
-import shutil
-import subprocess
+import re
 import tarfile
 import tempfile
 import threading
-import tomllib
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from pitchgauge.errors import InputError, MachineryError
 from pitchgauge.extractors.folder import ImageFolder
-from pitchgauge.locations import IMAGES
+from pitchgauge.runners.docker.base import base_recipe, base_tag, ensure_base
+from pitchgauge.runners.docker.emulation import EMULATED, can_emulate
 from pitchgauge.runners.docker.engine import (
-    ENGINE_ERRORS,
     RECIPE_LABEL,
     Engine,
+    Inspected,
     engine_errors,
     inspect_image,
+    platform_of,
     stoppable_build,
 )
-from pitchgauge.runners.program import begin, build_failure
-from pitchgauge.runners.wheels import exclusively, fetch_wheels, lock_hash
+from pitchgauge.runners.docker.errands import add_file
+from pitchgauge.runners.docker.identity import base_labels, labels_of, starts_from
+from pitchgauge.runners.interface import NoBaseError
+from pitchgauge.runners.program import BuildError, begin, build_failure
+from pitchgauge.runners.wheels import NoWheelError, exclusively, fetch_wheels, lock_hash
 
-_LEFT_OUT_OF_THE_BASE = ("/usr/share/doc/*", "/usr/share/man/*", "/usr/share/locale/*")
-_PATH = "ENV PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
-
-
-def base_recipe() -> dict[str, Any]:
-    return tomllib.loads((IMAGES / "base" / "base.toml").read_text(encoding="utf-8"))
-
-
-def ensure_base(engine: Engine, stop: threading.Event) -> None:
-    """Take the base that is present; or else make it with mmdebstrap; or else pull it."""
-    base = base_recipe()
-    with exclusively("base"):
-        if inspect_image(engine, base["tag"]):
-            return
-        problem = "mmdebstrap is not installed"
-        if shutil.which("mmdebstrap"):
-            begin("Making the base image with mmdebstrap (about a minute)", stop)
-            if not (problem := _bootstrap(engine, base)):
-                return
-        begin(f"Pulling {base['pull']} as the base image", stop)
-        try:
-            engine.images.pull(base["pull"]).tag(base["tag"])
-        except ENGINE_ERRORS:
-            raise MachineryError(
-                f"there is no base image: {problem}, and {base['pull']} could not be pulled. "
-                "Install mmdebstrap, or give --runner venv."
-            ) from None
+DOCKERFILE = "Dockerfile"
+_BUILDKIT_SYNTAX = re.compile(
+    rb"^\s*(RUN|COPY|ADD)\s(.*\s)?(--(mount|network|security|chmod|link|parents|checksum)\b|<<)",
+    re.IGNORECASE | re.MULTILINE,
+)
+_NO_BUILDKIT = (
+    "pitchgauge builds without BuildKit, so a Dockerfile cannot use its syntax, such as RUN --mount, "
+    "COPY --chmod or <<EOF. Rewrite that line, or build the image yourself and give it as --image."
+)
 
 
-def _bootstrap(engine: Engine, base: dict[str, Any]) -> str:
-    """What went wrong, if anything."""
-    with tempfile.TemporaryDirectory() as scratch:
-        archive = Path(scratch, "base.tar")
-        options = ["--variant=essential", f"--include={','.join(base['packages'])}"]
-        options += [f"--dpkgopt=path-exclude={pattern}" for pattern in _LEFT_OUT_OF_THE_BASE]
-        command = ["mmdebstrap", "--quiet", *options, base["suite"], str(archive)]
-        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False)
-        if done.returncode:
-            return f"mmdebstrap failed ({done.stderr.strip()[-400:]})"
-        repository, tag = base["tag"].split(":")
-        with engine_errors("importing the base image"):
-            reply = engine.api.import_image_from_file(str(archive), repository, tag, changes=[_PATH])
-    return "" if inspect_image(engine, base["tag"]) else f"the engine did not import it ({reply})"
-
-
-def built_image(engine: Engine, folder: ImageFolder) -> str | None:
-    """The id of the image that was built from exactly this recipe, if it is present."""
+def built_image(engine: Engine, folder: ImageFolder) -> Inspected | None:
+    """The image that was built from exactly this recipe, if it is present."""
     image = inspect_image(engine, folder.tag)
-    labels = (image and image["Config"].get("Labels")) or {}
-    return image["Id"] if image and labels.get(RECIPE_LABEL) == folder.recipe_hash else None
+    return image if image and labels_of(image).get(RECIPE_LABEL) == folder.recipe_hash else None
 
 
-def ensure_image(engine: Engine, folder: ImageFolder, stop: threading.Event) -> str:
-    """The image's id. A bundled image also gets the tag `latest`, which compose.yaml uses."""
-    if not (image_id := built_image(engine, folder)):
+def uses_the_base(folder: ImageFolder) -> bool:
+    return DOCKERFILE in folder.files and base_recipe()["tag"].encode() in folder.files[DOCKERFILE].content
+
+
+def ensure_image(engine: Engine, folder: ImageFolder, stop: threading.Event) -> Inspected:
+    """A bundled image also gets the tag `latest`, which compose.yaml uses."""
+    if not (image := built_image(engine, folder)):
         # Images with the same lock take turns, so that the second finds the first one's layers.
         with exclusively(f"image-{lock_hash(folder)}"):
-            image_id = built_image(engine, folder) or _build(engine, folder, stop)
+            image = built_image(engine, folder) or _build(engine, folder, stop)
     if folder.bundled:
         with engine_errors("tagging an image"):
-            engine.api.tag(image_id, folder.repository, "latest")
-    return image_id
+            engine.tag(image["Id"], folder.repository, "latest")
+    return image
 
 
-def _build(engine: Engine, folder: ImageFolder, stop: threading.Event) -> str:
-    if "Dockerfile" not in folder.files:
+def _build(engine: Engine, folder: ImageFolder, stop: threading.Event) -> Inspected:
+    if DOCKERFILE not in folder.files:
         raise InputError(f"{folder.path} has no Dockerfile; add one, or give --runner venv")
-    if base_recipe()["tag"].encode() in folder.files["Dockerfile"].content:
-        ensure_base(engine, stop)
     begin(f"Building the image of {folder.path.name}", stop)
+    machine, wheels = _machine_and_wheels(engine, folder, stop)
+    # A Dockerfile names the base by its usual tag, also where it is built for an emulated processor.
+    dockerfile = folder.files[DOCKERFILE].content.replace(
+        base_recipe()["tag"].encode(), base_tag(engine, machine).encode()
+    )
+    labels = {RECIPE_LABEL: folder.recipe_hash} | base_labels(inspect_image(engine, starts_from(dockerfile)))
     with tempfile.TemporaryFile() as context, engine_errors(f"building {folder.tag}"):
-        _write_context(context, folder, engine.info()["Architecture"])
+        _write_context(context, folder, dockerfile, wheels)
         log = ""
         for event in stoppable_build(
-            stop, fileobj=context, custom_context=True, tag=folder.tag,
-            labels={RECIPE_LABEL: folder.recipe_hash}, network_mode="none", use_config_proxy=False,
-            rm=True, forcerm=True,
+            engine, stop, fileobj=context, custom_context=True, tag=folder.tag, labels=labels,
+            platform=None if machine == engine.machine else platform_of(machine),
+            network_mode="none", use_config_proxy=False, rm=True, forcerm=True,
         ):  # fmt: skip
             text = event.get("stream", "")
-            log = text if text.startswith("Step ") else log + text
+            log = text if text.lower().startswith("step ") else log + text
             if "error" in event:
-                raise build_failure(f"the image of {folder.path.name}", log + event["error"])
-    if not (image_id := built_image(engine, folder)):
+                advice = f"\n{_NO_BUILDKIT}" if _BUILDKIT_SYNTAX.search(dockerfile) else ""
+                raise build_failure(f"the image of {folder.path.name}", log + event["error"] + advice)
+    if not (image := built_image(engine, folder)):
         raise MachineryError(f"the Docker engine broke off the build of {folder.tag}")
-    return image_id
+    return image
 
 
-def _write_context(context: IO[bytes], folder: ImageFolder, machine: str) -> None:
-    """With fixed times and owners, so that the same files give the same layers on every machine."""
-    with tarfile.open(fileobj=context, mode="w") as archive:
+def _machine_and_wheels(
+    engine: Engine, folder: ImageFolder, stop: threading.Event
+) -> tuple[str, Path | None]:
+    """The engine's own processor, or else x86-64 if only that has the wheels. Its base is then present."""
+    machine = engine.machine
+    try:
+        wheels = None if folder.requirements is None else fetch_wheels(folder, linux_machine=machine)
+    except NoWheelError as error:
+        if machine == EMULATED:
+            raise
+        if not can_emulate(engine, stop):
+            raise BuildError(
+                f"{error} This engine cannot emulate {platform_of(EMULATED)} either. Switch on Rosetta or "
+                "QEMU in its settings, or on Linux install qemu-user-static."
+            ) from None
+        machine, wheels = EMULATED, fetch_wheels(folder, linux_machine=EMULATED)
+        begin(f"{error} It will run as {platform_of(machine)} under emulation, which is slower.", stop)
+    try:
+        if uses_the_base(folder):
+            ensure_base(engine, machine, stop)
+    except NoBaseError as error:
+        if machine == engine.machine:
+            raise
+        raise BuildError(f"{folder.path.name} needs {platform_of(machine)}, for which {error}") from None
+    return machine, wheels
 
-        def add(name: str, size: int, stream: IO[bytes], *, executable: bool = False) -> None:
-            member = tarfile.TarInfo(name)
-            member.size, member.mode = size, 0o755 if executable else 0o644
-            archive.addfile(member, stream)
 
+def _write_context(context: IO[bytes], folder: ImageFolder, dockerfile: bytes, wheels: Path | None) -> None:
+    with tarfile.open(fileobj=context, mode="w") as tar:
         for name, file in folder.files.items():
             # Under kit/, so that one COPY (every step costs seconds) puts the packages beside the adapter.
             place = f"kit/{name}" if name.partition("/")[0] in folder.manifest.kit else name
-            add(place, len(file.content), io.BytesIO(file.content), executable=file.executable)
-        if folder.requirements is not None:
-            for wheel in sorted(fetch_wheels(folder, linux_machine=machine).iterdir()):
-                with wheel.open("rb") as stream:
-                    add(f"wheels/{wheel.name}", wheel.stat().st_size, stream)
+            add_file(
+                tar, place, dockerfile if name == DOCKERFILE else file.content, executable=file.executable
+            )
+        for wheel in sorted(wheels.iterdir()) if wheels else ():
+            with wheel.open("rb") as stream:
+                add_file(tar, f"wheels/{wheel.name}", stream)
     context.seek(0)

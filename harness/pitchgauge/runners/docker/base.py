@@ -1,0 +1,126 @@
+"""Gets the base image: the one that is present, or one made from Debian's packages, or one that is pulled."""
+
+import tempfile
+import threading
+import tomllib
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from docker import auth
+
+from pitchgauge.errors import MachineryError
+from pitchgauge.locations import IMAGES
+from pitchgauge.runners.docker.debian import BootstrapError, unpack_debian
+from pitchgauge.runners.docker.engine import (
+    CREDENTIAL_ERRORS,
+    ENGINE_ERRORS,
+    Engine,
+    inspect_image,
+    platform_of,
+    words_of,
+)
+from pitchgauge.runners.docker.errands import created, load_layer, passing_image, read_file, run_to_end
+from pitchgauge.runners.interface import NoBaseError
+from pitchgauge.runners.program import begin
+from pitchgauge.runners.setbacks import not_again
+from pitchgauge.runners.wheels import exclusively
+from pitchgauge.terminal import say
+
+# The files are there already, so any order will do once the system has its users and an awk.
+_INSTALL = """
+exec >/install.log 2>&1
+set -e
+export DEBIAN_FRONTEND=noninteractive
+chmod 1777 /tmp /var/tmp
+ln -s mawk /usr/bin/awk
+printf 'path-exclude=/usr/share/%s/*\\n' doc man locale >/etc/dpkg/dpkg.cfg.d/excludes
+cd /var/cache/apt/archives
+dpkg --install --force-depends --force-unsafe-io base-passwd_*.deb
+dpkg --install --force-depends --force-unsafe-io *.deb
+rm -rf /var/cache/apt /var/log/*.log /tmp/* /install.log
+"""
+
+
+def base_recipe() -> dict[str, Any]:
+    return tomllib.loads((IMAGES / "base" / "base.toml").read_text(encoding="utf-8"))
+
+
+def base_tag(engine: Engine, machine: str) -> str:
+    """The base for an emulated processor has a tag of its own."""
+    suffix = "" if machine == engine.machine else platform_of(machine).replace("linux/", "-")
+    return base_recipe()["tag"] + suffix
+
+
+def ensure_base(engine: Engine, machine: str, stop: threading.Event) -> None:
+    tag = base_tag(engine, machine)
+    with exclusively(tag):
+        if inspect_image(engine, tag):
+            return
+        with not_again(f"making {tag} on {engine.address.get('base_url')}", NoBaseError):
+            _make_or_pull(engine, tag, machine, stop)
+
+
+def _make_or_pull(engine: Engine, tag: str, machine: str, stop: threading.Event) -> None:
+    recipe = base_recipe()
+    begin("Making the base image from Debian's packages (a minute or two)", stop)
+    try:
+        return _make(engine, recipe, tag, machine, stop)
+    except BootstrapError as error:
+        problem, details = error.step, str(error)
+    except (*ENGINE_ERRORS, MachineryError, OSError) as error:
+        problem, details = "it could not be put together", words_of(error)
+    say(f"That did not work: {details}")
+    begin(f"Pulling {recipe['pull']} as the base image", stop)
+    if refusal := _pull(engine, recipe["pull"], tag, machine):
+        say(f"That did not work: {refusal}")
+        raise NoBaseError(
+            f"the Docker engine has no base image: {problem}, and {recipe['pull']} could not be pulled",
+            f"To get containers, let this machine reach a Debian mirror or a registry, or run `docker save "
+            f"{tag}` on a machine that has the image and `docker load` here.",
+        )
+    return None
+
+
+def _make(engine: Engine, recipe: dict[str, Any], tag: str, machine: str, stop: threading.Event) -> None:
+    """The image is made of the finished files alone, without the packages that they came in."""
+    unfinished = f"{tag}-unfinished"
+    with tempfile.TemporaryDirectory(prefix="pitchgauge-") as scratch, tempfile.TemporaryFile() as finished:
+        unpacked = unpack_debian(Path(scratch), recipe, platform_of(machine).removeprefix("linux/"), stop)
+        with (
+            unpacked.open("rb") as layer,
+            passing_image(engine, layer, unfinished, machine),
+            created(engine, unfinished, ["sh", "-c", _INSTALL]) as container,
+        ):
+            if run_to_end(engine, container, stop):
+                log = read_file(engine, container, "/install.log")
+                raise BootstrapError("Debian's packages could not be installed", log.strip()[-600:])
+            finished.writelines(engine.export(container))
+        load_layer(engine, finished, tag, machine)
+
+
+def _pull(engine: Engine, reference: str, tag: str, machine: str) -> str:
+    """Why it failed, if it did. An image that the user has under the same name keeps that name."""
+    platform = platform_of(machine)
+    before = inspect_image(engine, reference)
+    try:
+        if not before or f"linux/{before['Architecture']}" != platform:
+            events = engine.pull(
+                reference, platform=platform, auth_config=_login(reference), stream=True, decode=True
+            )
+            if errors := [event["error"] for event in events if "error" in event]:
+                return str(errors[0])
+        engine.tag(reference, *tag.rsplit(":", 1))
+        if before:
+            engine.tag(before["Id"], *reference.rsplit(":", 1))
+    except ENGINE_ERRORS as error:
+        return words_of(error)
+    return ""
+
+
+def _login(reference: str) -> dict[str, str]:
+    """The image is public, so a credential helper that is missing is no reason to stop."""
+    with suppress(*CREDENTIAL_ERRORS):
+        registry, _ = auth.resolve_repository_name(reference)
+        return auth.load_config().resolve_authconfig(registry) or {}
+    return {}

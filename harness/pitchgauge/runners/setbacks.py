@@ -1,0 +1,21 @@
+"""Remembers a slow failure for a while, so that each job of a cluster's worker does not wait for it again."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_REMEMBERED_S = 120
+
+_failures: dict[str, tuple[float, Exception]] = {}
+
+
+@contextmanager
+def not_again(attempt: str, kind: type[Exception]) -> Iterator[None]:
+    """If the block of this name has lately raised `kind`, raise that at once."""
+    if attempt in _failures and time.monotonic() < _failures[attempt][0]:
+        raise _failures[attempt][1]
+    try:
+        yield
+    except kind as error:
+        _failures[attempt] = time.monotonic() + _REMEMBERED_S, error
+        raise
