@@ -157,7 +157,9 @@ def _fetch_mmdebstrap(host: _Host) -> list[str]:
 def _download_mmdebstrap(host: _Host) -> None:
     """With what it needs and the host lacks, such as the whole of Perl, or Debian's keys on Ubuntu."""
     wanted = ["mmdebstrap", *([] if Path("/", _KEYRING).exists() else ["debian-archive-keyring"])]
-    plan = host.apt("install", "--simulate", "--no-install-recommends", *wanted)
+    plan = ""
+    with suppress(BootstrapError):  # apt makes no plan on a host that has a broken package
+        plan = host.apt("install", "--simulate", "--no-install-recommends", *wanted)
     host.apt("download", *{*wanted, *re.findall(r"^Inst (\S+)", plan, flags=re.MULTILINE)})
 
 

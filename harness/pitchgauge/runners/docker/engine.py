@@ -1,6 +1,7 @@
 """The connection to the Docker engine, or to another that speaks its API."""
 
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from http.client import HTTPException
@@ -32,6 +33,8 @@ FIRST_CONTACT_S = 20.0  # an engine that is started on demand needs several
 _PATIENCE_S = 900  # saving or loading a large image is one request
 _POLL_S = 0.1
 _MACHINES = {"amd64": "x86_64", "arm64": "aarch64"}  # Podman uses Go's names, and Docker the kernel's
+
+warnings.filterwarnings("ignore", message="docker-credential-.* not installed")
 
 
 class Engine(docker.APIClient):  # type: ignore[misc]

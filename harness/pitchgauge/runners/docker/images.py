@@ -70,10 +70,10 @@ def _build(engine: Engine, folder: ImageFolder, stop: threading.Event) -> Inspec
     )
     labels = {RECIPE_LABEL: folder.recipe_hash} | base_labels(inspect_image(engine, starts_from(dockerfile)))
     with tempfile.TemporaryFile() as context, engine_errors(f"building {folder.tag}"):
-        _write_context(context, folder, dockerfile, wheels)
+        _write_context(context, folder, _labelled(dockerfile, labels), wheels)
         log = ""
         for event in stoppable_build(
-            engine, stop, fileobj=context, custom_context=True, tag=folder.tag, labels=labels,
+            engine, stop, fileobj=context, custom_context=True, tag=folder.tag,
             platform=None if machine == engine.machine else platform_of(machine),
             network_mode="none", use_config_proxy=False, rm=True, forcerm=True,
         ):  # fmt: skip
@@ -112,6 +112,12 @@ def _machine_and_wheels(
             raise
         raise BuildError(f"{folder.path.name} needs {platform_of(machine)}, for which {error}") from None
     return machine, wheels
+
+
+def _labelled(dockerfile: bytes, labels: dict[str, str]) -> bytes:
+    """In one step. The engine would take a step, of a second or so, for each label that it is given."""
+    pairs = " ".join(f'{name}="{value}"' for name, value in labels.items())
+    return dockerfile.rstrip().removesuffix(b"\\") + f"\nLABEL {pairs}\n".encode()
 
 
 def _write_context(context: IO[bytes], folder: ImageFolder, dockerfile: bytes, wheels: Path | None) -> None:
