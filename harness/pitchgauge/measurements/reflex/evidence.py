@@ -56,7 +56,9 @@ def gather(
     waves = lines * np.exp(1j * np.outer(contour.time_s, ANGULAR) - (ANGULAR * SMOOTHING_S) ** 2 / 2)
     columns = np.column_stack([as_real(waves.conj()), contour.cents])
     frames = int(contour.used.sum())
-    order = int(np.clip(frames / _FRAMES_A_COEFFICIENT / np.sqrt(len(stretches)), 2, _HIGHEST_ORDER))
+    # A whitener that is fitted to the whole contour learns some of the reply too, so it is kept shorter.
+    coefficients = frames / _FRAMES_A_COEFFICIENT / np.sqrt(len(stretches)) / (1 if explain else 3)
+    order = int(np.clip(coefficients, 3, _HIGHEST_ORDER))
     windows = [sliding_window_view(_detrended(columns[each]), order + 1, axis=0) for each in stretches]
     time_s = np.concatenate([contour.time_s[each][order:] for each in stretches])
     # The modulation with every other period inverted has no line in common with the modulation.

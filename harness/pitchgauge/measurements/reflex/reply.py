@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 from scipy.interpolate import CubicSpline
-from scipy.special import stdtrit
+from scipy.special import logsumexp, stdtrit
 
 from pitchgauge.arrays import Floats
 from pitchgauge.measurements.reflex.evidence import Evidence, as_real
@@ -19,9 +19,12 @@ Span = tuple[float, float]
 LATENCIES_S: Span = (0.04, 0.4)  # where the peak is sought
 ANY_LATENCY_S: Span = (0.0, PERIOD_S)
 CURVE_S = np.arange(-200, 701, 2) / 1000
-FALSE_ALARMS = 0.025
+FALSE_ALARMS = 0.04
+USUAL_LATENCY_S = 0.14
 
 _UNPLAYED = 999
+_LATENCY_SPREAD = 0.45  # of its logarithm
+_FOLLOWING = 0.15  # the weight of a reply that follows the tone, against one that opposes it
 _BASELINE_S = np.linspace(-0.4, -0.1, 31)  # before the pulse, so no reply can be there
 _PARSIMONY = 1.5  # what a filter's parameter must earn, in χ²
 _MISFIT = 4.0  # standard errors between the curve and the fitted shape
@@ -53,14 +56,20 @@ def chance(evidence: Evidence, span_s: Span) -> float:
     """
     phases = random_stream(Stream.REFLEX_UNPLAYED, 0, 0).uniform(0, 2 * np.pi, (_UNPLAYED + 1, LINES))
     phases[0] = 0
-    shapes = delayed(reply_shapes(few=True).transfers, np.arange(*span_s, 0.01)).reshape(-1, LINES)
-    best = []
+    latency_s = np.arange(*span_s, 0.01)
+    shapes = delayed(reply_shapes(few=True).transfers, latency_s)
+    # Weighing the usual replies more changes only which are missed, not how often noise passes for one.
+    prior = (
+        0 if span_s == ANY_LATENCY_S else -((np.log(latency_s / USUAL_LATENCY_S) / _LATENCY_SPREAD) ** 2) / 2
+    )
+    matches = []
     for some in np.array_split(np.exp(1j * phases), 20):
-        candidates = as_real(some[:, None] * shapes).reshape(-1, 2 * LINES)
-        match = (candidates @ evidence.score) ** 2 / _energy(candidates, evidence)
-        best.append(match.reshape(len(some), -1).max(axis=1))
-    matches = np.concatenate(best)
-    return float(np.mean(matches >= matches[0]))
+        candidates = as_real(some[:, None] * shapes.reshape(-1, LINES)).reshape(-1, 2 * LINES)
+        z = (candidates @ evidence.score / _error(candidates, evidence.information)).reshape(
+            -1, *shapes.shape[:2]
+        )
+        matches.append(logsumexp(z**2 / 2 + prior + np.log(_FOLLOWING) * (z > 0), axis=(1, 2)))
+    return float(np.mean(np.concatenate(matches) >= matches[0][0]))
 
 
 def fit_shape(evidence: Evidence, span_s: Span, *, few: bool = False) -> Peak:

@@ -27,7 +27,6 @@ SHORTEST_S = 0.75  # of usable voice
 
 _SETTLED_S = MODULATED_FROM_S + 0.35  # by now the voice is replying to the full modulation
 _FRAMES_FOR_A_FREE_FIT = 6 * LINES
-_USUAL_LATENCY_S = 0.13
 _UNKNOWN = Estimate(math.nan, math.nan, math.nan)
 
 
@@ -122,7 +121,7 @@ def _reply(
     peak, p_value = reply.find_peak(evidence, span_s), reply.chance(null, span_s)
     latency_s, origin_s = peak.latency_s, 0.0
     if span_s == reply.ANY_LATENCY_S:
-        latency_s, origin_s = _UNKNOWN, peak.latency_s.value - _USUAL_LATENCY_S
+        latency_s, origin_s = _UNKNOWN, peak.latency_s.value - reply.USUAL_LATENCY_S
     elif p_value > reply.FALSE_ALARMS:  # the peak may be the noise's, and the reply anywhere
         latency_s = Estimate(latency_s.value, *span_s)
     latency_ms = Estimate(*(1000 * each for each in latency_s))
@@ -169,7 +168,7 @@ def _likely_start_s(contour: Contour, recipe: ToneRecipe, null: Evidence) -> flo
     earned = np.nan_to_num(expected * (2 * heard - expected))
     spare_s = float(contour.time_s[-1]) - recipe.duration_s
     earliest_s, latest_s = min(0, spare_s) - PERIOD_S / 2, max(0, spare_s) + PERIOD_S / 2
-    first_s = earliest_s + (fitted.latency_s.value - _USUAL_LATENCY_S - earliest_s) % PERIOD_S
+    first_s = earliest_s + (fitted.latency_s.value - reply.USUAL_LATENCY_S - earliest_s) % PERIOD_S
 
     def worth(start_s: float) -> float:
         time_s = contour.time_s[1:] - start_s
