@@ -4,7 +4,17 @@ import os
 import sys
 from importlib import import_module
 
-NAMES = ("analysis", "live_update", "start_up", "movie_frames", "extractors", "scaling", "corpus", "dispatch")
+NAMES = (
+    "analysis",
+    "live_update",
+    "start_up",
+    "movie_frames",
+    "extractors",
+    "scaling",
+    "corpus",
+    "probe_cost",
+    "dispatch",
+)
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -1,6 +1,6 @@
 """The table of docs/probe.md: extractors on read speech, children and sustained vowels.
 
-python -m benchmarks.probe_table VOICES [EXTRACTORS] [--out FOLDER]
+python -m benchmarks.probe_table VOICES [EXTRACTORS] [--out FOLDER] [--runner venv]
 """
 
 import argparse
@@ -10,11 +10,12 @@ from pathlib import Path
 import pandas as pd
 
 import pitchgauge
+from pitchgauge.dispatch.options import RunnerChoice
 from pitchgauge.pages.page import format_number
 
-EXTRACTORS = "praat,harvest,dio,ninjal,ninjalx2,swiftf0,reaper,yin,rapt,xsx,gauge"
+EXTRACTORS = "praat,harvest,dio,ninjal,ninjalx2,swiftf0,reaper,yin,rapt,gauge"
 # The folder of each, and the minutes that are drawn from it.
-MATERIALS = {"speech": ("scored/keele", 1.25), "children": ("children", 1), "vowels": ("sustained", 1)}
+MATERIALS = {"speech": ("scored/keele", 1.25), "children": ("children", 0.6), "vowels": ("sustained", 0.6)}
 
 
 def cells(row: "pd.Series[float]") -> list[str]:
@@ -23,11 +24,16 @@ def cells(row: "pd.Series[float]") -> list[str]:
     return [snr, f"{row['coverage_pct']:.0f} / {format_number(row['jump_pct'])}"]
 
 
-def table(voices: Path, extractors: str, out: Path) -> str:
+def table(voices: Path, extractors: str, out: Path, runner: RunnerChoice) -> str:
     summaries = {}
     for name, (folder, minutes) in MATERIALS.items():
         results = pitchgauge.probe(
-            voices / folder, extractors=extractors, minutes=minutes, out=out / name, overwrite=True, jobs=1
+            voices / folder,
+            extractors=extractors,
+            minutes=minutes,
+            out=out / name,
+            overwrite=True,
+            runner=runner,
         )
         summaries[name] = pd.read_csv(results / "summary.csv", index_col="extractor")
     speech = summaries["speech"].sort_values("slow_snr_db", ascending=False)
@@ -52,6 +58,7 @@ if __name__ == "__main__":
     parser.add_argument("voices", type=Path)
     parser.add_argument("extractors", nargs="?", default=EXTRACTORS)
     parser.add_argument("--out", type=Path, help="keeps the three results folders")
+    parser.add_argument("--runner", default="auto")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        print(table(given.voices, given.extractors, given.out or Path(scratch)))
+        print(table(given.voices, given.extractors, given.out or Path(scratch), given.runner))

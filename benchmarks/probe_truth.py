@@ -20,23 +20,23 @@ from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.extractors.catalog import select, split_specs
 from pitchgauge.files.wav import Wav
 
-MORE_EXTRACTORS = "pefac,ncf,cep"
+MORE_EXTRACTORS = "pefac,ncf"
 
 
 def compared(voices: Path, extractors: str, *, moving_phases: bool) -> pd.DataFrame:
-    """Three sentences of each of the four speakers of ARCTIC."""
-    made = list(resynthesised(voices / "scored/arctic", every=4, moving_phases=moving_phases))
+    """Two sentences of each of the four speakers of ARCTIC."""
+    made = list(resynthesised(voices / "scored/arctic", every=6, moving_phases=moving_phases))
     wavs = [Wav.of(each.audio) for each in made]
     with tempfile.TemporaryDirectory() as scratch:
         for each, wav in zip(made, wavs, strict=True):
             wav.write_to(Path(scratch, f"{each.name}.wav"))
-        folder = pitchgauge.probe(scratch, extractors=extractors, out=Path(scratch, "out"), jobs=1)
+        folder = pitchgauge.probe(scratch, extractors=extractors, out=Path(scratch, "out"))
         probed = pd.read_csv(folder / "summary.csv", index_col="extractor")
     print(f"Not judged: {', '.join(probed.index[probed['status'] != 'ok']) or 'none'}")
     probed = probed[probed["status"] == "ok"]
 
     chosen = [each for each in select(split_specs(extractors)) if each.name in probed.index]
-    with dispatching(RunOptions(jobs=1), chosen) as dispatcher:
+    with dispatching(RunOptions(), chosen) as dispatcher:
         found = list(extract_all(dispatcher, chosen, zip(made, wavs, strict=True)))
     rows, errors = {}, {}
     for name, latency_s in (probed["latency_ms"] / 1000).items():

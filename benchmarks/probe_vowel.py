@@ -11,15 +11,12 @@ import numpy as np
 import pandas as pd
 from scipy import fft
 
+from benchmarks.probe_known import tracked
 from pitchgauge.arrays import Audio, Floats
 from pitchgauge.capricep.modulation import RATE
-from pitchgauge.dispatch.dispatcher import dispatching
-from pitchgauge.dispatch.extraction import extract_all
-from pitchgauge.dispatch.options import RunOptions
-from pitchgauge.extractors.catalog import select, split_specs
-from pitchgauge.files.wav import Wav
+from pitchgauge.extractors.catalog import split_specs
 from pitchgauge.measurements.probe.analysis import analyse
-from pitchgauge.measurements.probe.change import Change, copies, draw_change
+from pitchgauge.measurements.probe.change import copies, draw_change
 from pitchgauge.measurements.probe.trials import Trial
 from pitchgauge.measurements.probe.voicing import rough_pitch_hz
 from pitchgauge.signal.vowel import PEAK, voice
@@ -28,7 +25,7 @@ from pitchgauge.suite.materials import load_materials
 from pitchgauge.suite.recipe import Condition, Recipe
 from pitchgauge.tracks.track import Track
 
-EXTRACTORS = "praat,harvest,dio,ninjal,ninjalx2,yin,swiftf0,rapt"
+EXTRACTORS = "praat,dio,ninjal,ninjalx2,yin,rapt"
 VOWELS = [("a", 105), ("a", 210), ("i", 130), ("i", 260), ("u", 165), ("o", 330)]
 WAYS = ("exact", "fixed", "moving")
 _DURATION_S = 2.5
@@ -53,7 +50,7 @@ def cases(way: str) -> Iterator[tuple[float, Trial, list[Audio]]]:
     for number, (vowel, mean_hz) in enumerate(VOWELS):
         recipe = Recipe(f0_hz=mean_hz, condition=Condition(vowel=vowel))
         plain = voice(recipe, contour_hz(mean_hz, np.arange(_SIZE) / RATE), materials)
-        change: Change = draw_change(_DURATION_S, np.random.default_rng(number))
+        change = draw_change(_DURATION_S, np.random.default_rng(number))
         pitch_hz = rough_pitch_hz(plain, len(change.cents))
         if way == "exact":
             times_s = [np.arange(int(warp.copy_s[-1] * RATE)) / RATE for warp in change.warps]
@@ -95,18 +92,9 @@ def floor(way: str) -> pd.DataFrame:
 
 
 def by_vowel(way: str, specs: Sequence[str]) -> pd.DataFrame:
-    chosen, made = select(specs), list(cases(way))
-    with dispatching(RunOptions(jobs=1), chosen) as dispatcher:
-        sounds = ((None, Wav.of(audio)) for _, _, pair in made for audio in pair)
-        found = [extractions for _, extractions in extract_all(dispatcher, chosen, sounds)]
-    trials = [
-        replace(
-            trial, tracks={name: (a, b) for name in up if (a := up[name].track) and (b := down[name].track)}
-        )
-        for (_, trial, _), up, down in zip(made, found[::2], found[1::2], strict=True)
-    ]
+    trials = tracked([(trial, pair) for _, trial, pair in cases(way)], specs)
     # Each vowel and extractor on its own, so that all three ways are judged on whole vowels.
-    alone = [analyse([trial], [each.name]).by_file for trial in trials for each in chosen]
+    alone = [analyse([trial], [name]).by_file for trial in trials for name in trial.tracks]
     return pd.concat(alone).set_index(["extractor", "file"])
 
 

@@ -16,7 +16,8 @@ _LAUNCHER = """
 import resource, subprocess, sys, time
 started = time.monotonic()
 subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
-print(time.monotonic() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.monotonic() - started, used.ru_maxrss / 1000, used.ru_utime + used.ru_stime)
 """
 
 
@@ -24,6 +25,7 @@ class Usage(NamedTuple):
     wall_s: float
     peak_mb: float
     scratch_mb: float
+    cpu_s: float  # without that of any containers
 
 
 def watch(words: Sequence[object], variables: Mapping[str, object], scratch: Path | None = None) -> Usage:
@@ -38,5 +40,5 @@ def watch(words: Sequence[object], variables: Mapping[str, object], scratch: Pat
     printed, _ = process.communicate()
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command[4:])
-    wall_s, peak_mb = map(float, printed.split())
-    return Usage(wall_s, peak_mb, most_bytes / 1e6)
+    wall_s, peak_mb, cpu_s = map(float, printed.split())
+    return Usage(wall_s, peak_mb, most_bytes / 1e6, cpu_s)

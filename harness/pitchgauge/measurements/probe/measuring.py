@@ -18,6 +18,7 @@ from pitchgauge.files.wav import Wav
 from pitchgauge.measurements.probe.analysis import FAILED, analyse
 from pitchgauge.measurements.probe.change import FRAME_RATE, copies, draw_change
 from pitchgauge.measurements.probe.lock import Plan, ProbeLock
+from pitchgauge.measurements.probe.progress import with_progress
 from pitchgauge.measurements.probe.results import Results
 from pitchgauge.measurements.probe.sample import random_for
 from pitchgauge.measurements.probe.traces import inner
@@ -28,7 +29,6 @@ from pitchgauge.recordings.corpus import Corpus, Recording
 from pitchgauge.recordings.noise import Noise
 from pitchgauge.recordings.voice import load_audio
 from pitchgauge.results.notices import some_names, without_paths
-from pitchgauge.terminal import progress
 from pitchgauge.version import __version__
 
 LEAST_VOICE_S = 2
@@ -108,19 +108,17 @@ class _Run:
     def trials(
         self, dispatcher: Dispatcher, extractors: Sequence[Extractor], sounds: Iterable[tuple[Trial, Wav]]
     ) -> Iterator[Trial]:
-        count = sum(len(each.starts_s) for each in self.plan.recordings.values()) + len(RECIPES)
+        count = 2 * sum(len(each.starts_s) for each in self.plan.recordings.values()) + len(RECIPES)
         everything: Iterable[tuple[object, Wav]] = itertools.chain(sounds, vowel_sounds())
-        found = extract_all(dispatcher, extractors, everything)
-        with progress("Probing", count=count, work=count) as advance:
+        with with_progress(dispatcher, extractors, count) as (watched, skip):
+            found = extract_all(watched, extractors, everything)
             for key, extractions in found:
                 if isinstance(key, Trial):
                     yield self._with_tracks(key, extractions, next(found)[1])
                 else:
                     self.on_vowel.append(extractions)
-                advance(1)
-                while self.skipped:
-                    self.skipped -= 1
-                    advance(1, 1)
+                skip(2 * self.skipped)
+                self.skipped = 0
 
     def _with_tracks(self, trial: Trial, up: dict[str, Extraction], down: dict[str, Extraction]) -> Trial:
         tracks = {}

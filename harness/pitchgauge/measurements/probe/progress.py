@@ -1,0 +1,43 @@
+"""A progress bar that moves with every track. A sound is finished only once the last extractor has had it."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, cast
+
+from pitchgauge.dispatch.jobs import Dispatcher, Job
+from pitchgauge.dispatch.session import Extraction
+from pitchgauge.extractors.extractor import Extractor
+from pitchgauge.terminal import progress
+
+_Tracked = tuple[int, str, Extraction]  # what the jobs of `extract_all` find
+
+
+class _Watched:
+    def __init__(self, dispatcher: Dispatcher, notice: Callable[[str, bool], None]) -> None:
+        self._dispatcher, self._notice = dispatcher, notice
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._dispatcher, name)
+
+    def run(self, jobs: Iterable[Job[_Tracked]], **options: Any) -> Iterator[_Tracked]:
+        for number, name, extraction in self._dispatcher.run(jobs, **options):
+            self._notice(name, extraction.from_cache)
+            yield number, name, extraction
+
+
+@contextmanager
+def with_progress(
+    dispatcher: Dispatcher, extractors: Sequence[Extractor], sounds: int
+) -> Iterator[tuple[Dispatcher, Callable[[int], None]]]:
+    """The dispatcher to give to `extract_all`, and a function that passes over a number of the sounds."""
+    costs = {each.name: each.cost for each in extractors}
+    with progress("Probing", count=sounds * len(costs), work=sounds * sum(costs.values())) as advance:
+
+        def notice(name: str, spared: bool) -> None:
+            advance(costs[name], 0.99 * costs[name] * spared)
+
+        def skip(count: int) -> None:
+            for name in list(costs) * count:
+                notice(name, True)
+
+        yield cast(Dispatcher, _Watched(dispatcher, notice)), skip
