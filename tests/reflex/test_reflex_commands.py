@@ -94,6 +94,14 @@ def test_with_no_loopback_the_latency_needs_an_offset(study, tmp_path):
     assert told["latency_ms_low"] < told["latency_ms"] == pytest.approx(120, abs=3)
     assert told["extractor"] == "praat:time_step=0.002"
 
+    assert "--recordings" in refused("verify", tmp_path)
+    table = tmp_path / "trials.csv"
+    before = table.read_text()
+    table.write_text(before.replace(f",ok,{told['gain']},", ",ok,-0.3,"))
+    verified = run("verify", tmp_path, "--recordings", folder / "ben")
+    assert (verified.status, "1 differences" in verified.out) == (1, True)
+    table.write_text(before)
+
     assert "--overwrite" in refused(*words)
     words[2] = folder / "anna/low.wav"
     assert "another take (mono.wav)" in refused(*words, "--extractor", "praat:time_step=0.002")

@@ -2,13 +2,17 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option, Typer
 
 from pitchgauge import command_options as options
 from pitchgauge.measurement_kind import MeasurementKind, Redraw
 from pitchgauge.measurements.reflex import group, live_command
+
+if TYPE_CHECKING:
+    from pitchgauge.dispatch.rerun import Rerun
+    from pitchgauge.results.differences import Verification
 
 commands = Typer()
 commands.add_typer(group.reflex, name="reflex", rich_help_panel="Real voices and rooms")
@@ -100,4 +104,10 @@ def _redraw(folder: Path, request: Redraw) -> Path:
     return redraw(folder, request)
 
 
-MEASUREMENT = MeasurementKind([commands], ["reflex.json"], _redraw)
+def _verify(folder: Path, rerun: "Rerun") -> "Verification":
+    from pitchgauge.measurements.reflex.verify import verify
+
+    return verify(folder, rerun)
+
+
+MEASUREMENT = MeasurementKind([commands], ["reflex.json"], _redraw, _verify)
