@@ -16,6 +16,7 @@ _CALM_S = 0.3  # without a dropout, before any sound
 _LONGEST_START_S = 5.0
 _HIDDEN_DELAY_S = 1.0  # allowed for what PortAudio does not know of, such as a wireless link
 _SPARE_S = 10.0  # of the ring, so that the stream cannot overtake a slow reader
+_JITTER_S = 0.1
 _POLL_S = 0.02
 _PATIENCE_S = 10.0
 _LAST_CALL_S = 1.0
@@ -60,6 +61,7 @@ class Duplex:
                 callback=self._exchange,
                 finished_callback=self._finished.set,
             )
+            self._buffer_s = max(self._stream.latency)
             try:
                 self._stream.start()
             except BaseException:
@@ -78,7 +80,7 @@ class Duplex:
 
     @property
     def delay(self) -> int:
-        """Samples within which a sound that was played has been recorded."""
+        """Samples within which a sound that was played has been recorded. A dropout can lengthen that."""
         return round((sum(self._stream.latency) + _HIDDEN_DELAY_S) * self.route.rate)
 
     def wait_for(self, sample: int) -> None:
@@ -113,7 +115,8 @@ class Duplex:
             calm = self._calm >= (_CALM_S + self.route.buffer_s) * rate
             self._starting = not calm and self._waited < _LONGEST_START_S * rate
             return
-        if status:
+        # ALSA's link to PulseAudio does not report every underrun, but no buffer outlasts its length.
+        if status or gap > (self._buffer_s + _JITTER_S) * rate:
             self.dropouts.append(Dropout(self.recorded, max(count, gap)))
         outgoing[:, self.route.output.columns] = self.playback.block(self.recorded, count)
         places = np.arange(self.recorded, self.recorded + count) % len(self._ring)

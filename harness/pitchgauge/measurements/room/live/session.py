@@ -25,7 +25,7 @@ UPDATE_S = 0.2
 
 _FADE_S = 2.0
 _STEPS_DB = {"quieter": -3, "louder": 3}
-_OVERTIME_S = 15.0  # that a timed loop waits for a steady reading
+_OVERTIME_S = 30.0  # that a timed loop waits for a steady reading
 
 
 def run_live(
@@ -78,6 +78,7 @@ class _Sitting:
         self._level_db, self._announce = level_db, announce
         self._sides = SIDES[: len(route.output.channels)]
         self._dropouts: set[Dropout] = set()
+        self._looped_s = 0.0
         self._problem = ""
         self.last: Json = {}
         self.pages: list[Path] = []
@@ -110,7 +111,7 @@ class _Sitting:
                 self._measure(side)
 
     def _play_loop(self, duration_s: float | None) -> str:
-        """Until a button ends it, or "time" does."""
+        """Until a button ends it, or "time". A dropout asks for a new stream, as it can leave a backlog."""
         rate, reader = self._route.rate, Reader(self._loop, self._sides)
         sound = self._loop.sound[:, : len(self._sides)]
         playback = Playback(sound, rate, self._level_db, fade_s=_FADE_S, loop=True)
@@ -121,16 +122,20 @@ class _Sitting:
                 stream.wait_for((end // step + 1) * step)
                 earlier, end = end, stream.recorded
                 heard = stream.heard(end, reader.length)[:, 0]
-                state = "steady" if end >= playback.steady_from + settling else "settling"
-                if stream.dropouts and end < stream.dropouts[-1].at + settling:
-                    state = "dropped"
+                self._looped_s += (end - earlier) / rate
+                if stream.dropouts:
+                    state, ending = "dropped", "resume"
+                elif end >= playback.steady_from + settling:
+                    state = "steady"
+                else:
+                    state = "dropped" if self.last.get("state") == "dropped" else "settling"
                 self.last = meter(heard[earlier - end :]) | curves(reader.read(heard, self._level_db))
                 self.last |= {"state": state, "level_db": self._level_db}
                 self._show(state, stream)
                 status(_summary(self.outcome))
-                if duration_s is not None and end / rate >= duration_s:
-                    overdue = end >= (duration_s + _OVERTIME_S) * rate + settling
-                    ending = "time" if state == "steady" or overdue else None
+                overtime_s = 0 if state == "steady" else _OVERTIME_S
+                if duration_s is not None and self._looped_s >= duration_s + overtime_s:
+                    ending = "time"
                 while not self._display.pressed.empty() and not ending:
                     pressed = self._display.pressed.get()
                     playback.level_db = self._step_level(pressed)
