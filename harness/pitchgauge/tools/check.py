@@ -40,7 +40,31 @@ def check(
     timeout: float | None = None,
     memory_gb: float | None = None,
 ) -> list[Verdict]:
-    """Try a bundled name, a folder, an image's tag, or a command line with {wav} and {csv} in it."""
+    """Try whether an extractor keeps the contract, on a vowel with a slow vibrato and on awkward input.
+
+    Parameters
+    ----------
+    target : str or Path
+        A bundled name, an extractor's folder, an image's tag, or a command line that holds {wav} and {csv}.
+    runner : str
+        "docker", "venv", or "auto", which takes Docker when it can.
+    timeout : float, optional
+        The seconds that the extractor may take for one file. The default is 120.
+    memory_gb : float, optional
+        The memory that it may take, in GB. The default is its manifest's, or 4.
+
+    Returns
+    -------
+    list
+        A verdict for each check that docs/your-extractor.md lists. Each has the name of the `check`, a `result`
+        ("pass", "fail", "quirk" or "not reached") and, unless it passed, some `advice`.
+
+    Examples
+    --------
+    >>> import pitchgauge
+    >>> {verdict.result for verdict in pitchgauge.check("praat")}
+    {'pass'}
+    """
     extractor = _identify(str(target))
     options = RunOptions(
         runner, timeout=_TIMEOUT_S if timeout is None else timeout, memory_gb=memory_gb, use_cache=False
