@@ -31,6 +31,7 @@ services:
   opensmile: { <<: *sealed, image: "pitchgauge-opensmile:latest" }
   praat: { <<: *sealed, image: "pitchgauge-praat:latest" }
   reaper: { <<: *sealed, image: "pitchgauge-reaper:latest" }
+  snack: { <<: *sealed, image: "pitchgauge-snack:latest" }
   straight: { <<: *sealed, image: "pitchgauge-straight:latest" }
   swiftf0: { <<: *sealed, image: "pitchgauge-swiftf0:latest" }
   symmetry: { <<: *sealed, image: "pitchgauge-symmetry:latest" }

@@ -7,6 +7,7 @@ import threading
 import hypothesis
 import pytest
 
+from support.debian import small_debian_index  # noqa: F401
 from support.shared import reference, voices  # noqa: F401
 
 hypothesis.settings.register_profile(

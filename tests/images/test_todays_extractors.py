@@ -57,3 +57,12 @@ def test_follows_a_glide_to_the_end_of_a_telephone_recording(tmp_path, name):
     inner = (track.time_s > 0.1) & (track.time_s < 0.9)
     assert np.all(track.f0_hz[inner] > 0)
     assert cents_apart(track.f0_hz[inner], 200 * 2 ** (track.time_s[inner] / 2)).max() < 25
+
+
+def test_snack_is_early_by_half_a_period_at_its_manuals_times(tmp_path):
+    rate = 22050  # at which 10 ms is not a whole number of samples
+    glide = write_tone(tmp_path / "glide.wav", 100 * 2 ** (np.arange(2 * rate) / rate / 2), rate)
+    track = extract("snack", glide)
+    time_s, f0_hz = track.time_s[5:-5], track.f0_hz[5:-5]
+    reached_at_s = 2 * np.log2(f0_hz / 100)
+    assert np.median(time_s + 0.5 / f0_hz - reached_at_s) == pytest.approx(0, abs=0.001)

@@ -7,10 +7,12 @@ the command's name. They are run in an empty current folder, in which all that t
 import shutil
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 from pitchgauge.measurements.reflex.tone_files import read_recipe
 from support.cli import succeed
 from support.corpus import glide
+from support.debian import folder_that_asks
 from support.talker import Talker, write_take
 
 QUICK = ["--extractors", "praat", "--f0", "240"]
@@ -73,6 +75,12 @@ CASES = {
     "signal": Case("signal", lambda lab: ["--f0", "240", "-o", "take.wav"]),
     "export": Case("export", lambda lab: ["--f0", "240", "--out", "out"]),
     "images save": Case("images save", lambda lab: [comparison(lab), "-o", "images.tar"], needs=("engine",)),
+    "images pin": Case(
+        "images pin",
+        lambda lab: ["mine"],
+        before=lambda lab: folder_that_asks(Path("mine")),
+        needs=("small_debian_index",),
+    ),
     # Recordings
     "extract": Case("extract", lambda lab: ["praat", lab / "vowel.wav", "-o", "track.csv"]),
     "extract a PitchTier": Case("extract", lambda lab: ["praat", lab / "vowel.wav", "-o", "a.PitchTier"]),

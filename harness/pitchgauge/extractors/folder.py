@@ -11,6 +11,7 @@ from typing import NamedTuple
 import tomli_w
 
 from pitchgauge.errors import InputError
+from pitchgauge.extractors.debian_lock import DebianLock, read_debian_lock
 from pitchgauge.extractors.manifest import Manifest
 from pitchgauge.files.validation import load_toml
 from pitchgauge.locations import IMAGES
@@ -31,13 +32,15 @@ class ImageFolder:
     path: Path
     manifest: Manifest
     bundled: bool
+    debian: DebianLock | None = None
 
     @classmethod
     def load(cls, path: Path) -> "ImageFolder":
         path = path.resolve()
         if not (path / MANIFEST).is_file():
             raise InputError(f"{path} has no {MANIFEST}; `pitchgauge new NAME` writes an extractor's folder")
-        return cls(path, load_toml(path / MANIFEST, Manifest), bundled=path.parent == IMAGES)
+        manifest = load_toml(path / MANIFEST, Manifest)
+        return cls(path, manifest, bundled=path.parent == IMAGES, debian=read_debian_lock(path, manifest))
 
     @cached_property
     def files(self) -> dict[str, File]:
@@ -74,7 +77,9 @@ class ImageFolder:
     @property
     def packages(self) -> dict[str, str]:
         text = (self.requirements or b"").decode(errors="replace")
-        return dict(re.findall(r"^([\w.-]+)==([\w.+!-]+)", text, flags=re.MULTILINE))
+        wheels = dict(re.findall(r"^([\w.-]+)==([\w.+!-]+)", text, flags=re.MULTILINE))
+        pins = self.debian.for_this_host if self.debian else ()
+        return wheels | {f"{pin.name} (Debian)": pin.version for pin in pins}
 
 
 def _read_tree(top: Path, root: Path) -> dict[str, File]:

@@ -1,14 +1,17 @@
 """manifest.toml: what an image holds and how to call it."""
 
+import re
 from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from pitchgauge.errors import unknown_name
 from pitchgauge.files.validation import Frozen
 
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$"
+_DEBIAN_NAME = r"[a-z0-9][a-z0-9+.-]+"
 
+DebianName = Annotated[str, Field(pattern=f"^{_DEBIAN_NAME}$")]
 Setting = bool | int | float | str
 Settings = dict[str, Setting]
 Standing = Literal["original", "port", "reimplementation"]
@@ -48,9 +51,17 @@ class Entry(Description):
         return self
 
 
+def _debian_package(text: str) -> str:
+    if not re.fullmatch(rf"{_DEBIAN_NAME}(=[\w.+:~-]+)?", text):
+        raise ValueError(f"{text!r} is not a Debian package; write NAME or NAME=VERSION")
+    return text
+
+
 class Manifest(Frozen):
     batch: bool = False
     kit: list[Literal["pitchkit", "pitchdsp"]] = []
     command: list[str] = Field(default=["python3", "adapter.py"], min_length=1)  # for the venv runner
     memory_gb: float = Field(default=4, gt=0, le=64)
+    debian_packages: list[Annotated[str, AfterValidator(_debian_package)]] = []
+    debian_excludes: list[DebianName] = []
     extractors: dict[Annotated[str, Field(pattern=NAME_PATTERN)], Entry] = Field(min_length=1)

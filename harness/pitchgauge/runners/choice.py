@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from pitchgauge.errors import InputError, MachineryError
 from pitchgauge.extractors.folder import ImageFolder
+from pitchgauge.runners.docker.packages import bootstrap_sources
 from pitchgauge.runners.docker.runner import DockerRunner
 from pitchgauge.runners.environments import VenvRunner
 from pitchgauge.runners.interface import ContainerRunner, NoBaseError, Runner
@@ -26,6 +27,11 @@ class Choice(NamedTuple):
 def container_runner() -> ContainerRunner:
     """Raises MachineryError, with the reason, if no engine answers."""
     return DockerRunner()
+
+
+def debian_sources() -> str:
+    """Those that the base image is made from, on a host that has apt but does not run Debian 12."""
+    return bootstrap_sources(threading.Event())
 
 
 @contextmanager

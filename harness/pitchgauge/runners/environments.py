@@ -12,6 +12,7 @@ from typing import Literal
 
 from pitchgauge.extractors.folder import REQUIREMENTS, ImageFolder
 from pitchgauge.locations import build_cache, this_host
+from pitchgauge.runners.debs.placing import require_on_the_host
 from pitchgauge.runners.host import HostProcess
 from pitchgauge.runners.program import ONE_THREAD, RECEIPTS, Call, Program, begin, build_failure
 from pitchgauge.runners.wheels import PIP, PYTHON_TAG, exclusively, fetch_wheels, lock_hash
@@ -28,6 +29,8 @@ class VenvRunner:
 
 
 def environment_program(folder: ImageFolder, stop: threading.Event) -> Program:
+    if folder.debian:
+        require_on_the_host(folder.path.name, folder.debian)
     packages = _place(build_cache() / "environments", lock_hash(folder))
     app = _place(build_cache() / "adapters", folder.recipe_hash[:16])
     variables = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}

@@ -28,6 +28,16 @@ def build(
 
 
 @images.command()
+def pin(
+    folder: Annotated[Path, Argument(help="An extractor's folder.")], overwrite: options.Overwrite = False
+) -> None:
+    """Pin the Debian packages that an extractor's manifest asks for, at today's versions."""
+    from pitchgauge.tools.pin import pin
+
+    print(pin(folder, overwrite=overwrite))
+
+
+@images.command()
 def save(
     folder: options.ResultsFolder,
     out: Annotated[Path, Option("--out", "-o", help="The tar file.")],

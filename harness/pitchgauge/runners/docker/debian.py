@@ -5,6 +5,7 @@ mmdebstrap only chooses and extracts the packages here. Their scripts need root,
 
 import os
 import re
+import shlex
 import shutil
 import signal
 import subprocess
@@ -25,6 +26,7 @@ _NETWORK = ("Acquire::http::Timeout=20", "Acquire::Retries=1")
 _HOOKS = ("Pre-Invoke", "Post-Invoke", "Post-Invoke-Success", "Post-Invoke-Stats")
 _PERL_FOLDERS = ("usr/share/perl5", "usr/share/perl/5*", "usr/lib/*/perl/5*", "usr/lib/*/perl5/5*")
 _KEYRING = "usr/share/keyrings/debian-archive-keyring.gpg"
+_ONLY_UNPACK = ("--mode=chrootless", "--variant=extract", "--skip=check/empty,check/chrootless,cleanup")
 _LEFT_OUT = ("./usr/share/doc/*", "./usr/share/man/*", "./usr/share/locale/*", "./var/lib/apt", "./etc/apt")
 
 
@@ -83,22 +85,14 @@ def unpack_debian(
     scratch: Path, recipe: Mapping[str, Sequence[str]], architecture: str, stop: threading.Event
 ) -> Path:
     """A tar file, in `scratch`, of the recipe's system. Its packages are in /var/cache/apt/archives."""
-    if not shutil.which("apt-get"):
-        raise BootstrapError("this system has no apt")
-    host = _Host(scratch, stop)
-    host.variables["TMPDIR"] = str(scratch)
-    _keep_apt_private(host)
-    installed = shutil.which("mmdebstrap")
-    mmdebstrap = [installed] if installed else _fetch_mmdebstrap(host)
+    host, mmdebstrap = _with_mmdebstrap(scratch, stop)
     suite, root = str(recipe["suite"]), scratch / "root"
     # Debian's own way of merging /usr refuses to work in a container.
     for name in ("bin", "sbin", "lib", *(["lib64"] if architecture == "amd64" else [])):
         host.run(["mkdir", "-p", root / "usr" / name], "the temporary folder cannot be written")
         (root / name).symlink_to(f"usr/{name}")
     options = [
-        "--mode=chrootless",
-        "--variant=extract",
-        "--skip=check/empty,check/chrootless,cleanup",
+        *_ONLY_UNPACK,
         f"--architectures={architecture}",
         "--include=?essential",
         f"--include={','.join(recipe['packages'])}",
@@ -115,6 +109,26 @@ def unpack_debian(
     )
     shutil.rmtree(root, ignore_errors=True)
     return scratch / "root.tar"
+
+
+def default_sources(scratch: Path, suite: str, stop: threading.Event) -> str:
+    """The text of apt's sources that mmdebstrap takes when it is given none."""
+    host, mmdebstrap = _with_mmdebstrap(scratch, stop)
+    kept = scratch / "sources.list"
+    with suppress(BootstrapError):  # the hook ends it on purpose, before anything is downloaded
+        hook = f'--setup-hook=cp "$1/etc/apt/sources.list" {shlex.quote(str(kept))}; false'
+        host.run([*mmdebstrap, *_ONLY_UNPACK, hook, suite, scratch / "root"], "")
+    return kept.read_text(encoding="utf-8") if kept.exists() else ""
+
+
+def _with_mmdebstrap(scratch: Path, stop: threading.Event) -> tuple[_Host, list[str]]:
+    if not shutil.which("apt-get"):
+        raise BootstrapError("this system has no apt")
+    host = _Host(scratch, stop)
+    host.variables["TMPDIR"] = str(scratch)
+    _keep_apt_private(host)
+    installed = shutil.which("mmdebstrap")
+    return host, [installed] if installed else _fetch_mmdebstrap(host)
 
 
 def _keep_apt_private(host: _Host) -> None:

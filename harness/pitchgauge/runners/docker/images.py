@@ -9,6 +9,7 @@ from typing import IO
 
 from pitchgauge.errors import InputError, MachineryError
 from pitchgauge.extractors.folder import ImageFolder
+from pitchgauge.runners.debs.placing import context_names, with_install_steps
 from pitchgauge.runners.docker.base import base_recipe, base_tag, ensure_base
 from pitchgauge.runners.docker.emulation import EMULATED, can_emulate
 from pitchgauge.runners.docker.engine import (
@@ -22,6 +23,7 @@ from pitchgauge.runners.docker.engine import (
 )
 from pitchgauge.runners.docker.errands import add_file
 from pitchgauge.runners.docker.identity import base_labels, labels_of, starts_from
+from pitchgauge.runners.docker.packages import debian_files
 from pitchgauge.runners.interface import NoBaseError
 from pitchgauge.runners.program import BuildError, begin, build_failure
 from pitchgauge.runners.wheels import NoWheelError, exclusively, fetch_wheels, lock_hash
@@ -68,9 +70,13 @@ def _build(engine: Engine, folder: ImageFolder, stop: threading.Event) -> Inspec
     dockerfile = folder.files[DOCKERFILE].content.replace(
         base_recipe()["tag"].encode(), base_tag(engine, machine).encode()
     )
+    fetched = {f"wheels/{wheel.name}": wheel for wheel in sorted(wheels.iterdir())} if wheels else {}
+    if folder.debian:
+        dockerfile = with_install_steps(dockerfile, base_tag(engine, machine), folder.path.name)
+        fetched |= context_names(debian_files(engine, folder.path.name, folder.debian, machine, stop))
     labels = {RECIPE_LABEL: folder.recipe_hash} | base_labels(inspect_image(engine, starts_from(dockerfile)))
     with tempfile.TemporaryFile() as context, engine_errors(f"building {folder.tag}"):
-        _write_context(context, folder, _labelled(dockerfile, labels), wheels)
+        _write_context(context, folder, _labelled(dockerfile, labels), fetched)
         log = ""
         for event in stoppable_build(
             engine, stop, fileobj=context, custom_context=True, tag=folder.tag,
@@ -120,7 +126,9 @@ def _labelled(dockerfile: bytes, labels: dict[str, str]) -> bytes:
     return dockerfile.rstrip().removesuffix(b"\\") + f"\nLABEL {pairs}\n".encode()
 
 
-def _write_context(context: IO[bytes], folder: ImageFolder, dockerfile: bytes, wheels: Path | None) -> None:
+def _write_context(
+    context: IO[bytes], folder: ImageFolder, dockerfile: bytes, fetched: dict[str, Path]
+) -> None:
     with tarfile.open(fileobj=context, mode="w") as tar:
         for name, file in folder.files.items():
             # Under kit/, so that one COPY (every step costs seconds) puts the packages beside the adapter.
@@ -128,7 +136,7 @@ def _write_context(context: IO[bytes], folder: ImageFolder, dockerfile: bytes, w
             add_file(
                 tar, place, dockerfile if name == DOCKERFILE else file.content, executable=file.executable
             )
-        for wheel in sorted(wheels.iterdir()) if wheels else ():
-            with wheel.open("rb") as stream:
-                add_file(tar, f"wheels/{wheel.name}", stream)
+        for name, path in fetched.items():
+            with path.open("rb") as stream:
+                add_file(tar, name, stream)
     context.seek(0)
