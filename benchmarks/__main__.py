@@ -9,6 +9,7 @@ NAMES = (
     "live_update",
     "start_up",
     "movie_frames",
+    "drawing",
     "extractors",
     "scaling",
     "corpus",

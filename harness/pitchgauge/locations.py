@@ -3,6 +3,7 @@
 import hashlib
 import os
 import socket
+from functools import cache
 from pathlib import Path
 
 from platformdirs import user_cache_path
@@ -30,6 +31,13 @@ def build_cache() -> Path:
 def this_host() -> str:
     """Sets apart what this host has in progress, in a cache that others share."""
     return hashlib.sha256(os.fsencode(socket.gethostname())).hexdigest()[:8]
+
+
+@cache
+def source_digest() -> str:
+    """Of pitchgauge's own code, for what is kept only for as long as the same code would make it again."""
+    sources = sorted(path for path in _PACKAGE.rglob("*.py") if not path.is_relative_to(_PACKAGE / "bundled"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
 def _folder(variable: str) -> Path:

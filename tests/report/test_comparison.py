@@ -15,7 +15,7 @@ from pitchgauge.extractors.manifest import Description
 from pitchgauge.files.outputs import Output, OutputFolder
 from pitchgauge.measurements.compare.report import maps
 from pitchgauge.measurements.compare.report.conditions import stops_along
-from pitchgauge.measurements.compare.report.movie import write_movies
+from pitchgauge.measurements.compare.report.movie import grid_drawings
 from pitchgauge.measurements.compare.report.study import Study
 from pitchgauge.measurements.compare.report.table import tied_runs
 from pitchgauge.measurements.compare.report.trends import values_along
@@ -176,5 +176,5 @@ def test_a_grid_shows_its_front_its_ties_and_its_trend(tmp_path):
 def test_a_failing_ffmpeg_is_the_machinerys_fault(folder, tmp_path, monkeypatch):
     monkeypatch.setattr(ffmpeg_writer, "FFMPEG_BINARY", shutil.which("false"))
     with figure_style(), pytest.raises(MachineryError, match=r"comparison-1\.mp4.*status 1"):
-        write_movies(Study(read_results(folder)), Output(tmp_path, []), "f0_hz")
+        next(grid_drawings(Study(read_results(folder)), "f0_hz")).draw(Output(tmp_path, []))
     assert list((tmp_path / "movies").iterdir()) == []

@@ -16,6 +16,8 @@ from pitchgauge.files.atomic import PARTIAL_PREFIX, write_atomically
 from pitchgauge.locations import track_cache
 from pitchgauge.tracks.track import Track
 
+_TRACKS, _SIGNALS = "tracks", "signals"
+_NOTES = (b'{"attempt": ', b'{"wav_sha256": ')
 _DIGEST_BYTES = 32
 _ABANDONED_AFTER_S = 3600
 _OWN_NAME = re.compile(rf"([0-9a-f]{{2}})/(\1[0-9a-f]{{62}}|{re.escape(PARTIAL_PREFIX)}[0-9a-f]{{12}})")
@@ -30,8 +32,8 @@ def cache_key(wav_sha256: str, identity: str, arguments: list[str]) -> str:
     return hashlib.sha256(json.dumps([wav_sha256, identity, arguments]).encode()).hexdigest()
 
 
-def _path(key: str) -> Path:
-    return track_cache() / "tracks" / key[:2] / key
+def _path(key: str, shelf: str = _TRACKS) -> Path:
+    return track_cache() / shelf / key[:2] / key
 
 
 def _seal(key: str, payload: bytes | memoryview) -> bytes:
@@ -40,23 +42,27 @@ def _seal(key: str, payload: bytes | memoryview) -> bytes:
     return digest.digest()
 
 
-def _read(key: str) -> io.BytesIO | None:
+def _read(key: str, shelf: str = _TRACKS) -> io.BytesIO | None:
     """None if the entry is missing or damaged."""
     try:
-        content = _path(key).read_bytes()
+        content = _path(key, shelf).read_bytes()
     except OSError:
         return None
     if content[:_DIGEST_BYTES] != _seal(key, memoryview(content)[_DIGEST_BYTES:]):
         return None
     with suppress(OSError):
-        _path(key).touch()  # pruning goes by the last use
+        _path(key, shelf).touch()  # pruning goes by the last use
     stream = io.BytesIO(content)
     stream.seek(_DIGEST_BYTES)
     return stream
 
 
-def _write(key: str, payload: bytes) -> None:
-    write_atomically(_path(key), _seal(key, payload) + payload)
+def _write(key: str, payload: bytes, shelf: str = _TRACKS) -> None:
+    write_atomically(_path(key, shelf), _seal(key, payload) + payload)
+
+
+def holds(key: str) -> bool:
+    return _path(key).is_file()
 
 
 def load(key: str) -> Cached | None:
@@ -82,6 +88,17 @@ def store_attempt(key: str, attempt: str) -> None:
     _write(key, json.dumps({"attempt": attempt}).encode())
 
 
+def last_wav(recipe: str) -> str | None:
+    """The hash of the WAV that the recipe gave last time. It serves forecasts only, so may be out of date."""
+    stream = _read(cache_key("", recipe, []), _SIGNALS)
+    return json.load(stream)["wav_sha256"] if stream else None
+
+
+def note_wav(recipe: str, wav_sha256: str) -> None:
+    if last_wav(recipe) != wav_sha256:
+        _write(cache_key("", recipe, []), json.dumps({"wav_sha256": wav_sha256}).encode(), _SIGNALS)
+
+
 class Entry(NamedTuple):
     path: Path
     size: int
@@ -91,7 +108,7 @@ class Entry(NamedTuple):
 
 def entries() -> Iterator[Entry]:
     """What pitchgauge stored, also half-written if no run is still writing it. The folder may hold more."""
-    for path in (track_cache() / "tracks").glob("??/*"):
+    for path in (path for shelf in (_TRACKS, _SIGNALS) for path in (track_cache() / shelf).glob("??/*")):
         with suppress(OSError):  # another run may be pruning
             if _OWN_NAME.fullmatch(f"{path.parent.name}/{path.name}") and not path.is_symlink():
                 status = path.stat()
@@ -99,6 +116,6 @@ def entries() -> Iterator[Entry]:
                 with path.open("rb") as stream:
                     head = stream.read(2 * _DIGEST_BYTES)
                 is_track = head.startswith(b'{"cpu_s": ', _DIGEST_BYTES)
-                own = is_track or head.startswith(b'{"attempt": ', _DIGEST_BYTES) or not head
+                own = is_track or head.startswith(_NOTES, _DIGEST_BYTES) or not head
                 if own and (not path.name.startswith(PARTIAL_PREFIX) or idle_s > _ABANDONED_AFTER_S):
                     yield Entry(path, status.st_size, idle_s, is_track)

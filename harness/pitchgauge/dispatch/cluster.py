@@ -51,6 +51,10 @@ class Cluster:
     def extractors(self) -> list[LockedExtractor]:
         return list(self._pinned.values())
 
+    def has_cached(self, extractor: Extractor, wav_sha256: str) -> bool:
+        """Each worker has a cache of its own, and any of them may get the job."""
+        return False
+
     def run(
         self, jobs: Iterable[Job[Finding]], shared: Any = None, *, bulky: bool = False
     ) -> Iterator[Finding]:

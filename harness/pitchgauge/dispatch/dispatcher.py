@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
+from pitchgauge.dispatch import cache
 from pitchgauge.dispatch.cluster import cluster_at
 from pitchgauge.dispatch.jobs import Dispatcher, Finding, Job
 from pitchgauge.dispatch.lock_entries import lock_entry, runner_used
@@ -39,6 +40,10 @@ class _Cores:
     @property
     def extractors(self) -> list[LockedExtractor]:
         return [lock_entry(each, self._session) for each in self._extractors]
+
+    def has_cached(self, extractor: Extractor, wav_sha256: str) -> bool:
+        key = self._session.cache_key(extractor, wav_sha256)
+        return bool(key and cache.holds(key))
 
     def run(
         self, jobs: Iterable[Job[Finding]], shared: Any = None, *, bulky: bool = False

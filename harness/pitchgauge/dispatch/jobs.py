@@ -33,6 +33,9 @@ class Dispatcher(Protocol):
     def extractors(self) -> list[LockedExtractor]:
         """For the lock, once the jobs have run."""
 
+    def has_cached(self, extractor: Extractor, wav_sha256: str) -> bool:
+        """As far as is known before its job runs."""
+
     def run(
         self, jobs: Iterable[Job[Finding]], shared: Any = None, *, bulky: bool = False
     ) -> Iterator[Finding]:

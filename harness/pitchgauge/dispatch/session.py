@@ -115,6 +115,13 @@ class Session:
     def program(self, extractor: Extractor) -> Program | BuildError | None:
         return self._programs.get(extractor.name)
 
+    def cache_key(self, extractor: Extractor, wav_sha256: str) -> str | None:
+        """None if its tracks are not cached."""
+        program = self.program(extractor)
+        if self.options.use_cache and isinstance(program, Program) and program.identity:
+            return cache.cache_key(wav_sha256, program.identity, extractor.arguments)
+        return None
+
     def extract(self, extractor: Extractor, wavs: Sequence[Wav]) -> Iterator[tuple[int, Extraction]]:
         """Each WAV's position and what came of it. A track is in the cache before it is handed on."""
         program = self._programs[extractor.name]
@@ -122,8 +129,7 @@ class Session:
             failure = Extraction(None, status="failed", message=" ".join(printable(str(program)).split()))
             yield from ((position, failure) for position in range(len(wavs)))
             return
-        identity = program.identity if self.options.use_cache else None
-        keys = [identity and cache.cache_key(wav.sha256, identity, extractor.arguments) for wav in wavs]
+        keys = [self.cache_key(extractor, wav.sha256) for wav in wavs]
         missing = []
         for position, key in enumerate(keys):
             if key and (cached := cache.load(key)):

@@ -14,6 +14,7 @@ from typing import Self
 
 from pitchgauge.errors import InputError
 from pitchgauge.files.atomic import PARTIAL_PREFIX, replacing
+from pitchgauge.files.damage import is_damaged
 from pitchgauge.files.ledger import LEDGER, UNFINISHED, Entry, Ledger, digest_of, file_digest, is_ledger
 from pitchgauge.files.unlisted import unlisted_results
 
@@ -121,7 +122,9 @@ class OutputFolder(Output):
             return None
         if writers:
             return f"holds results of `pitchgauge {writers.pop()}`"
-        if name in self._ledger.entries:
+        if entries := self._ledger.entries.get(name):
+            if any(entry.command == self._command for entry in entries) and is_damaged(self.path / name):
+                return None
             return "has been changed or replaced since pitchgauge wrote it"
         return super()._why_kept(name) and "already exists, and pitchgauge did not write it"
 
@@ -154,10 +157,11 @@ class OutputFolder(Output):
                 self._written[name] = Entry(name, self._command, file_digest(partial))
                 self._ledger.add(self._written[name])
 
-    def keep(self, name: str) -> None:
-        """Count a file of an earlier run as written by this one, so that it is not stale."""
-        if self.wrote(name):
+    def keep(self, name: str) -> bool:
+        """Count a file of an earlier run as written by this one, so that it is not stale, if it is intact."""
+        if intact := self.wrote(name):
             self._written[name] = Entry(name, self._command, file_digest(self.path / name))
+        return intact
 
     def remove(self, name: str) -> None:
         """If this command wrote it. A link, an input, or what lies outside the folder always stays."""

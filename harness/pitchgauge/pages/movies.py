@@ -52,5 +52,5 @@ def encode_movie(
                 raise RuntimeError(complaint[-400:] or f"ffmpeg ended with status {ffmpeg.returncode}")
     except (OSError, RuntimeError) as error:
         raise MachineryError(
-            f"cannot write the movie {output.path / name}: {error}. --no-movie leaves movies out."
+            f"cannot write the movie {name}: {error}. --no-movie leaves movies out."
         ) from None

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from pitchgauge.dispatch import cache
 from pitchgauge.dispatch.session import Session
 from pitchgauge.extractors.extractor import Extractor
 from pitchgauge.files.audio import decode_wav
@@ -36,6 +37,11 @@ class Job:
     def cpu_s_each(self) -> float:
         method = next(iter(self.signals.values())).method
         return _HARNESS_CPU_S + (self.extractor.cost * _SIGNAL_S[method] if self.extractor else 0)
+
+    @property
+    def extracting_s_each(self) -> float:
+        """What a cached track spares."""
+        return self.cpu_s_each - _HARNESS_CPU_S
 
     @property
     def cpu_s(self) -> float:
@@ -128,6 +134,8 @@ class _Slot:
 def _run(job: Job, session: Session, store: SignalStore) -> Iterator[Finding]:
     numbers, recipes = list(job.signals), list(job.signals.values())
     wavs = store.wavs(recipes)
+    for recipe, wav in zip(recipes, wavs, strict=True) if session.options.use_cache else ():
+        cache.note_wav(recipe.model_dump_json(), wav.sha256)
     if job.extractor is None:
         for number, recipe, wav in zip(numbers, recipes, wavs, strict=True):
             yield SignalFinding(number, informed_record(recipe, decode_wav(wav.content)), wav.sha256)
@@ -141,5 +149,5 @@ def _run(job: Job, session: Session, store: SignalStore) -> Iterator[Finding]:
             record = measured_record(
                 name, recipe, extraction.track, cpu_s=extraction.cpu_s, with_traces=number == job.featured
             )
-        spared = job.cpu_s_each - _HARNESS_CPU_S if extraction.from_cache else 0
+        spared = job.extracting_s_each if extraction.from_cache else 0
         yield TrackFinding(number, record, job.cpu_s_each, spared)

@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
+from pitchgauge.dispatch.cache import last_wav
 from pitchgauge.dispatch.dispatcher import dispatching
+from pitchgauge.dispatch.jobs import Dispatcher
 from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.extractors.extractor import Extractor, TrackFolder
 from pitchgauge.measurements.compare.exchange import find_tracks, import_job
@@ -61,7 +63,8 @@ def measure_suite(
         if job.extractor and job.extractor.name in imported
     ]
     with dispatching(options, extractors) as dispatcher:
-        findings = _collect(jobs, itertools.chain(*imports, dispatcher.run(runs, SignalStore(materials))))
+        found = itertools.chain(*imports, dispatcher.run(runs, SignalStore(materials)))
+        findings = _collect(jobs, found, _savings(suite, runs, dispatcher))
         runners, described = dispatcher.runners, dispatcher.extractors
 
     of_signals = sorted(
@@ -82,15 +85,29 @@ def measure_suite(
     return Measured(lock, {key: records[key] for key in in_order}, informed)
 
 
-def _collect(jobs: Sequence[Job], findings: Iterable[Finding]) -> list[Finding]:
+def _savings(suite: Suite, jobs: Sequence[Job], dispatcher: Dispatcher) -> dict[tuple[str, int], float]:
+    """The work that the cache should spare, by extractor and signal, so that the time left is right."""
+    wavs = [last_wav(recipe.model_dump_json()) for recipe in suite.recipes()]
+    return {
+        (job.extractor.name, signal): job.extracting_s_each
+        for job in jobs
+        for signal in job.signals
+        if job.extractor and (wav := wavs[signal]) and dispatcher.has_cached(job.extractor, wav)
+    }
+
+
+def _collect(
+    jobs: Sequence[Job], findings: Iterable[Finding], savings: Mapping[tuple[str, int], float]
+) -> list[Finding]:
     count = sum(len(job.signals) for job in jobs if job.extractor)
-    work = sum(job.cpu_s for job in jobs if job.extractor)
+    work = sum(job.cpu_s for job in jobs if job.extractor) - sum(savings.values())
     collected = []
     with progress("Measuring", count=count, work=work) as advance:
         for finding in findings:
             collected.append(finding)
             if isinstance(finding, TrackFinding):
-                advance(finding.work, finding.spared)
+                expected = savings.get((finding.record.row["extractor"], finding.signal), 0)
+                advance(finding.work - expected, finding.spared - expected)
     return collected
 
 

@@ -143,5 +143,6 @@ def compare(
     with output:
         write_results(output, lock, records, bounds, request.files)
         say("Drawing the report")
-        draw_report(output, read_results(output.path), movie=movie, movie_axis=movie_axis)
+        results = read_results(output.path)
+        draw_report(output, results, movie=movie, movie_axis=movie_axis, workers=options.workers)
     return output.path

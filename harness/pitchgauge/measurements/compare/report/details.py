@@ -1,6 +1,7 @@
 """The figures of one extractor, in the first draw and condition."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 
 import numpy as np
 from matplotlib import colormaps
@@ -9,10 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from pitchgauge.arrays import Floats
-from pitchgauge.files.outputs import Output
 from pitchgauge.measurements.compare.report import curves
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.measurements.compare.results.record import CURVE_HZ
+from pitchgauge.pages.drawings import Drawing, figure_drawing
 from pitchgauge.pages.style import (
     BLUE,
     FAINT,
@@ -20,7 +21,6 @@ from pitchgauge.pages.style import (
     SavedFigure,
     legend_above,
     plain_log_ticks,
-    save_figure,
     single_axes,
 )
 from pitchgauge.pages.text import label_text
@@ -35,14 +35,16 @@ _HEAT_MAP_COLUMNS = 400
 _MOST_DOTTED_FRAMES = 130
 
 
-def draw_details(study: Study, extractor: ComparedExtractor, output: Output) -> dict[str, SavedFigure]:
+def detail_drawings(study: Study) -> Iterator[Drawing]:
+    for kind, make in DETAILS.items():
+        for each in study.extractors:
+            name, content = f"{kind}-{each.slug}", study.content_of[each.name]
+            yield figure_drawing(name, content, partial(make, study, each), outlines=False)
+
+
+def details_of(extractor: ComparedExtractor, saved: Mapping[str, SavedFigure]) -> dict[str, SavedFigure]:
     """By kind. A figure that would be empty is left out."""
-    figures = ((kind, draw(study, extractor)) for kind, draw in DETAILS.items())
-    return {
-        kind: save_figure(figure, output, f"{kind}-{extractor.slug}", outlines=False)
-        for kind, figure in figures
-        if figure
-    }
+    return {kind: figure for kind in DETAILS if (figure := saved.get(f"{kind}-{extractor.slug}"))}
 
 
 def _curves(study: Study, extractor: ComparedExtractor) -> Figure | None:

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from pitchgauge.arrays import Floats
 from pitchgauge.measurements.compare.report.map_yardsticks import draw_yardsticks, is_near, yardsticks
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.measurements.compare.results.indices import GAIN_VARIATIONS
+from pitchgauge.pages.drawings import Drawing, figure_drawing
 from pitchgauge.pages.labels import Label, label_points
 from pitchgauge.pages.style import (
     BLUE,
@@ -35,6 +37,13 @@ _STANDINGS = {"original": (BLUE, "o"), "port": (GREEN, "s"), "reimplementation":
 _LEAST_VARIATION = 1e-5  # the summary's last decimal; a log axis has no 0
 
 Legend = dict[str, Artist]
+
+
+def map_drawings(study: Study) -> list[Drawing]:
+    return [
+        figure_drawing("map-bandwidth", study.content, partial(bandwidth_map, study), png=True),
+        figure_drawing("map-variation", study.content, partial(variation_map, study)),
+    ]
 
 
 def bandwidth_map(study: Study) -> Figure:

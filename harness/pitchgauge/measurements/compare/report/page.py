@@ -3,19 +3,27 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.files.outputs import OutputFolder
 from pitchgauge.measurement_kind import Redraw
 from pitchgauge.measurements.compare.report import conditions, explorer, maps
-from pitchgauge.measurements.compare.report.details import DETAILS, draw_details
-from pitchgauge.measurements.compare.report.movie import MOVIES, movie_files, write_movies
+from pitchgauge.measurements.compare.report.details import DETAILS, detail_drawings, details_of
+from pitchgauge.measurements.compare.report.movie import (
+    MOVIES,
+    grid_drawings,
+    movie_files,
+    movies_of,
+    own_drawings,
+)
 from pitchgauge.measurements.compare.report.study import Study
 from pitchgauge.measurements.compare.report.table import summary_table, tied_runs
-from pitchgauge.measurements.compare.report.trends import draw_trends, trend_figures
+from pitchgauge.measurements.compare.report.trends import trend_drawings, trend_figures, trends_of
 from pitchgauge.measurements.compare.results.folder import COMMAND, TABLES, Results, read_results, table_path
 from pitchgauge.measurements.compare.results.indices import SHOWN
 from pitchgauge.measurements.compare.results.lock import LOCK
+from pitchgauge.pages.drawings import DRAWN, draw_all
 from pitchgauge.pages.page import render_page
-from pitchgauge.pages.style import FIGURES, figure_files, figure_style, save_figure
+from pitchgauge.pages.style import FIGURES, figure_files
 from pitchgauge.pages.text import slug
 from pitchgauge.results.destination import PAGE
 from pitchgauge.suite import wording
@@ -29,6 +37,7 @@ def report_files(suite: Suite, extractors: Sequence[str], *, movie: bool) -> lis
     figures += [f"{kind}-{slug(name)}" for kind in DETAILS for name in extractors]
     return [
         PAGE,
+        DRAWN,
         *figure_files("map-bandwidth", png=True).values(),
         *(file for name in figures for file in figure_files(name).values()),
         *(movie_files(extractors) if movie else ()),
@@ -41,11 +50,13 @@ def redraw(folder: Path, request: Redraw) -> Path:
         results.lock.suite, [each.name for each in results.lock.extractors], movie=request.movie
     )
     with OutputFolder(folder, names, command=COMMAND, overwrite=request.overwrite) as output:
-        return draw_report(output, results, movie=request.movie, movie_axis=request.movie_axis)
+        return draw_report(
+            output, results, movie=request.movie, movie_axis=request.movie_axis, workers=RunOptions().workers
+        )
 
 
 def draw_report(
-    output: OutputFolder, results: Results, *, movie: bool, movie_axis: str | None = None
+    output: OutputFolder, results: Results, *, movie: bool, movie_axis: str | None, workers: int
 ) -> Path:
     """The movies run along `movie_axis`, by default the suite's. An earlier report's files go."""
     folder, study = output.path, Study(results)
@@ -53,12 +64,10 @@ def draw_report(
     axis = suite.movie_axis if movie_axis is None else movie_axis
     check_movie_axis(suite, axis)
 
-    with figure_style():
-        first_map = save_figure(maps.bandwidth_map(study), output, "map-bandwidth", png=True)
-        second_map = save_figure(maps.variation_map(study), output, "map-variation")
-        details = {each.name: draw_details(study, each, output) for each in study.extractors}
-        trends = draw_trends(study, output)
-        movies = write_movies(study, output, axis) if movie else None
+    drawings = [*grid_drawings(study, axis)] if movie else []
+    drawings += [*maps.map_drawings(study), *trend_drawings(study)]
+    drawings += [*own_drawings(study, axis)] if movie else []
+    saved = draw_all(output, [*drawings, *detail_drawings(study)], workers)
 
     page = render_page(
         Path(__file__).with_name("templates") / "comparison.html",
@@ -71,15 +80,15 @@ def draw_report(
         conditions=[wording.describe(each, suite.varying_axes) for each in suite.conditions],
         table=summary_table(study),
         tied_runs=tied_runs(study),
-        first_map=first_map,
-        second_map=second_map,
+        first_map=saved["map-bandwidth"],
+        second_map=saved["map-variation"],
         has_variation_over_pitch=maps.has_variation_over_pitch(study),
-        details=details,
+        details={each.name: details_of(each, saved) for each in study.extractors},
         facts={each.name: explorer.facts(each) for each in study.extractors},
         problems={each.name: explorer.problems(study, each) for each in study.extractors},
         explorer_data=explorer.explorer_data(study),
-        trends=trends,
-        movies=movies,
+        trends=trends_of(study, saved),
+        movies=movies_of(study, axis, saved) if movie else None,
         data_files=[path.name for name in (*TABLES, LOCK) if (path := table_path(folder, name)).is_file()],
     )
     output.remove_stale(f"{FIGURES}/", f"{MOVIES}/")

@@ -1,6 +1,8 @@
 """A results folder, arranged as the report looks things up."""
 
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from pitchgauge.arrays import Floats
 from pitchgauge.measurements.compare.results.bounds import INFORMED, TRUTH, frame_step_bound
 from pitchgauge.measurements.compare.results.folder import Results
 from pitchgauge.measurements.compare.results.front import on_front
+from pitchgauge.pages.drawings import digest
 from pitchgauge.pages.text import label_text, slug
 from pitchgauge.results.lock import LockedExtractor
 
@@ -94,9 +97,38 @@ class Study:
             return None
         return np.array([curves[0], 10 * np.log10((10 ** (curves[1:] / 10)).sum(axis=0))])
 
+    @cached_property
+    def content_of(self) -> dict[str, str]:
+        """By extractor, a digest of all that its own figures and its panel of a movie show."""
+        results = self.results
+        curves: dict[str, list[bytes]] = defaultdict(list)
+        for prefix, table in (("", results.curves), ("bound ", results.bound_curves)):
+            for (name, signal), levels_db in table.items():
+                curves[prefix + name] += [str(signal).encode(), levels_db.tobytes()]
+        return {
+            each.name: digest(
+                self.suite.model_dump_json(), each.name, each.is_new, _cells(each.rows),
+                _cells(results.traces[results.traces["extractor"] == each.name]),
+                b"".join(curves[each.name]), *(b"".join(curves[f"bound {name}"]) for name in each.bounds),
+            )
+            for each in self.extractors
+        }  # fmt: skip
+
+    @cached_property
+    def content(self) -> str:
+        """A digest of all that the figures of several extractors show."""
+        marks = [(each.short_name, each.standing, each.locked.description.label) for each in self.extractors]
+        return digest(self.content_of, marks, self.lock.tuned_settings, _cells(self.results.bounds))
+
     def _short_name(self, extractor: LockedExtractor) -> str:
         tuned = [key for key in self.lock.tuned_settings if key in extractor.settings]
         # All of a grid share the name and the keys, which its caption gives.
         values = ", ".join(f"{extractor.settings[key]}".removesuffix(".0") for key in tuned)
         name = label_text(f"{tuned[0]}={values}" if len(tuned) == 1 else values or extractor.name)
         return f"{name} (new)" if extractor.name in self.lock.newcomers else name
+
+
+def _cells(table: pd.DataFrame) -> bytes:
+    """No figure shows the CPU time, which differs whenever an extractor has run again."""
+    shown = table.drop(columns="cpu_s", errors="ignore")
+    return pd.util.hash_pandas_object(shown, index=False).to_numpy().tobytes()

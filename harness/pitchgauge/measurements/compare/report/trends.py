@@ -1,7 +1,9 @@
 """Each index along each axis that varies, with its 95 % intervals."""
 
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -10,12 +12,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from pitchgauge.arrays import Floats
-from pitchgauge.files.outputs import Output
 from pitchgauge.measurements.compare.report import conditions
 from pitchgauge.measurements.compare.report.conditions import Stop, is_number
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.measurements.compare.results.indices import INDICES, SHOWN
-from pitchgauge.pages.style import MARKERS, PALETTE, SavedFigure, legend_above, plain_log_ticks, save_figure
+from pitchgauge.pages.drawings import Drawing, figure_drawing
+from pitchgauge.pages.style import MARKERS, PALETTE, SavedFigure, legend_above, plain_log_ticks
 from pitchgauge.pages.text import label_text, slug
 from pitchgauge.results.intervals import estimate
 from pitchgauge.suite import wording
@@ -40,29 +42,37 @@ class Trend:
 
 
 def trend_figures(suite: Suite) -> list[str]:
-    """The names of all that `draw_trends` may draw."""
-    return [f"along-{_name(*sweep)}-{index}" for sweep in conditions.sweeps(suite) for index in SHOWN]
+    return [_figure_name(*sweep, index) for sweep in conditions.sweeps(suite) for index in SHOWN]
 
 
 def _name(axis: str, noise: str | None) -> str:
     return axis if noise is None else f"{axis}-{slug(noise)}"
 
 
-def draw_trends(study: Study, output: Output) -> list[Trend]:
-    suite = study.suite
-    trends = []
-    for axis, noise in conditions.sweeps(suite):
-        stops = conditions.stops_along(suite, axis, noise)
-        name = _name(axis, noise)
-        figures = {}
+def _figure_name(axis: str, noise: str | None, index: str) -> str:
+    return f"along-{_name(axis, noise)}-{index}"
+
+
+def trend_drawings(study: Study) -> Iterator[Drawing]:
+    def make(axis: str, noise: str | None, index: str) -> Figure | None:
+        stops = conditions.stops_along(study.suite, axis, noise)
+        values = np.array([values_along(study, each, index, stops) for each in study.extractors])
+        return _figure(study.extractors, axis, stops, index, values) if np.isfinite(values).any() else None
+
+    for sweep in conditions.sweeps(study.suite):
         for index in SHOWN:
-            values = np.array([values_along(study, each, index, stops) for each in study.extractors])
-            if np.isfinite(values).any():
-                figure = _figure(study.extractors, axis, stops, index, values)
-                figures[index] = save_figure(figure, output, f"along-{name}-{index}")
-        if figures:
-            words, held = wording.axis_in_prose(axis), conditions.held_along(suite, axis, noise)
-            trends.append(Trend(axis, name, words, held, figures, len(study.extractors) > len(PALETTE)))
+            yield figure_drawing(_figure_name(*sweep, index), study.content, partial(make, *sweep, index))
+
+
+def trends_of(study: Study, saved: Mapping[str, SavedFigure]) -> list[Trend]:
+    trends = []
+    for axis, noise in conditions.sweeps(study.suite):
+        if figures := {
+            index: each for index in SHOWN if (each := saved.get(_figure_name(axis, noise, index)))
+        }:
+            words, held = wording.axis_in_prose(axis), conditions.held_along(study.suite, axis, noise)
+            wide = len(study.extractors) > len(PALETTE)
+            trends.append(Trend(axis, _name(axis, noise), words, held, figures, wide))
     return trends
 
 
