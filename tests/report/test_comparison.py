@@ -71,7 +71,9 @@ def test_the_table_sorts_and_shares_the_first_screen_with_the_maps(folder, visit
     assert names.all_inner_texts() == ["slow", ODD_NAME, "broken"]
     page.click("#summary th:has-text('SNR')")
     assert names.all_inner_texts() == [ODD_NAME, "slow", "broken"]
-    assert re.search(r"this project's own.*2/4", page.inner_text("#summary tr:has-text('slow')"), re.DOTALL)
+    assert re.search(
+        r"this project's own.*2/4", page.inner_text("#summary tbody tr:has-text('slow')"), re.DOTALL
+    )
     bottoms = page.locator(".maps svg").evaluate_all(
         "maps => maps.map(m => m.getBoundingClientRect().bottom)"
     )
