@@ -13,6 +13,8 @@ from librosa import yin as librosa_yin
 
 from pitchkit import Floats, Frames, serve
 
+PYIN_OCTAVES_PER_SECOND = 35.92  # librosa's default for the fastest change of pitch
+
 
 def step_samples(rate: int, step_ms: float) -> int:
     if not 0.5 <= step_ms <= 1000:
@@ -63,7 +65,14 @@ def pyin(samples: Floats, rate: int, *, resolution_cents: float, **framing: floa
         raise ValueError(f"resolution_cents must be from 1 to 100, not {resolution_cents}")
     if len(samples) < options["hop_length"]:  # one frame is no path, and Numba would compile anew for it
         return Frames.unvoiced(len(samples) / rate, options["hop_length"] / rate)
-    f0_hz, _, probability = librosa_pyin(samples, resolution=resolution_cents / 100, **options)
+    # librosa fails if the pitch may move further in one step than the range is wide.
+    semitones = np.floor(12 * np.log2(options["fmax"] / options["fmin"]))
+    if semitones < 1:
+        raise ValueError("the range is too narrow: ceiling_hz must be at least a semitone above floor_hz")
+    fastest = min(PYIN_OCTAVES_PER_SECOND, semitones / 12 * rate / options["hop_length"])
+    f0_hz, _, probability = librosa_pyin(
+        samples, resolution=resolution_cents / 100, max_transition_rate=fastest, **options
+    )
     return Frames(frame_times_s(f0_hz, rate, options["hop_length"]), f0_hz, probability)
 
 

@@ -5,6 +5,9 @@ import numpy as np
 
 from pitchkit import Floats, Frames, serve
 
+# REAPER's table of frames ends this long after the last closure, so a longer step can write beyond it.
+LONGEST_SAFE_STEP_MS = 10
+
 
 def reaper(
     samples: Floats, rate: int, *, floor_hz: float, ceiling_hz: float, step_ms: float, unvoiced_cost: float
@@ -17,13 +20,14 @@ def reaper(
     correlation = np.zeros_like(time_s)
     if np.ptp(samples) == 0:
         return Frames(time_s, f0_hz, correlation)
+    substeps = int(np.ceil(step_ms / LONGEST_SAFE_STEP_MS))
     try:
         track = maeher.track(
             samples / max(1.0, np.abs(samples).max()),  # it works on 16-bit integers
             sample_rate=rate,
             min_f0=floor_hz,
             max_f0=ceiling_hz,
-            frame_interval=step_ms / 1000,
+            frame_interval=step_ms / substeps / 1000,
             unvoiced_cost=unvoiced_cost,
         )
     except RuntimeError as error:
@@ -31,8 +35,9 @@ def reaper(
             raise
         return Frames(time_s, f0_hz, correlation)  # too faint to leave a single peak in the residual
     # Its track ends at the last epoch, wherever the file does.
-    count = min(len(time_s), len(track["f0"]))
-    f0_hz[:count], correlation[:count] = track["f0"][:count], track["corr"][:count]
+    found_hz, found_correlation = track["f0"][::substeps], track["corr"][::substeps]
+    count = min(len(time_s), len(found_hz))
+    f0_hz[:count], correlation[:count] = found_hz[:count], found_correlation[:count]
     return Frames(time_s, f0_hz, correlation)
 
 

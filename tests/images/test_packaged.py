@@ -5,6 +5,7 @@ import pytest
 import soundfile
 
 import pitchgauge
+from support.corpus import glide
 from support.extractors import DATA, cents_apart, reference_track
 
 pytestmark = pytest.mark.usefixtures("engine")
@@ -53,3 +54,26 @@ def test_reaper_calls_noise_below_its_16_bits_unvoiced(tmp_path):
     soundfile.write(tmp_path / "faint.wav", noise, 16000, "PCM_24")
     track = extract("reaper", tmp_path / "faint.wav")
     np.testing.assert_array_equal(track.f0_hz, np.zeros(100))
+
+
+def test_reaper_takes_a_long_step_at_any_length_of_file(tmp_path):
+    """Its own table of frames is one too short at some lengths, which corrupts the heap."""
+    for number in range(16):
+        glide(tmp_path / f"in/{number}.wav", 190, duration_s=1 + 0.003 * number, reference=None)
+    tracks = {}
+    for step_ms in (8, 32):
+        out = tmp_path / str(step_ms)
+        table = pitchgauge.extract_folder(
+            "reaper", tmp_path / "in", out, settings={"step_ms": step_ms}, runner="docker", jobs=1
+        )
+        tracks[step_ms] = [pitchgauge.read_track(out / name) for name in table["track"]]
+    for fine, coarse in zip(*tracks.values(), strict=True):
+        np.testing.assert_allclose(np.diff(coarse.time_s), 0.032)
+        np.testing.assert_array_equal(coarse.f0_hz, fine.f0_hz[::4])
+        assert coarse.f0_hz[16] == pytest.approx(190 * 2 ** (0.512 / 4), rel=0.015)
+
+
+def test_pyin_takes_a_range_narrower_than_its_largest_jump(tmp_path):
+    wav = glide(tmp_path / "a.wav", 185, duration_s=0.8, reference=None)
+    track = extract("pyin", wav, floor_hz=186, ceiling_hz=222)
+    assert track.f0_hz[30:50] == pytest.approx(185 * 2 ** (track.time_s[30:50] / 3.2), rel=0.01)

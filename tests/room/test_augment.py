@@ -11,12 +11,16 @@ from scipy import fft
 from scipy.stats import wasserstein_distance
 from typer.testing import CliRunner
 
+from pitchgauge.arrays import Audio
 from pitchgauge.capricep.units import unit_capricep
 from pitchgauge.cli import app
 from pitchgauge.errors import InputError
+from pitchgauge.signal.degrade import allpass
+from pitchgauge.streams import Stream, random_stream
 from pitchgauge.tools.augment import augment
-from support.cli import run
+from support.cli import run, succeed
 from support.corpus import glide
+from support.speaker import Speaker, bare, made
 
 RATE = 44100
 SPACING_HZ = 40
@@ -107,6 +111,23 @@ def test_a_folder_gives_the_copies_of_its_files_and_never_copies_of_copies(tmp_p
         assert copies == {"a.wav-allpass-1.wav", "a.flac-allpass-1.wav", "ben/b-allpass-1.wav"}
     [alone] = augment(tmp_path / "ben/b.aiff", tmp_path / "alone", **ONE_COPY)
     assert alone.read_bytes() == (tmp_path / "out/ben/b-allpass-1.wav").read_bytes()
+
+
+def test_a_long_recording_has_no_seams(tmp_path):
+    samples = 0.1 * np.random.default_rng(0).standard_normal(2_500_000)
+    soundfile.write(tmp_path / "long.wav", samples, 16000, "DOUBLE")
+    [path] = augment(tmp_path / "long.wav", tmp_path, copies=1, duration_ms=100, seed=0)
+    whole = allpass(Audio(samples, 16000), 0.1, random_stream(Stream.AUGMENTATION, 0, 0))
+    np.testing.assert_allclose(soundfile.read(path)[0], whole.samples, atol=1e-7)
+
+
+def test_a_corpus_is_copied_in_its_layout_and_an_egg_is_not_filtered(tmp_path):
+    speaker = Speaker(rate=20000)
+    made(tmp_path / "in/f1nw0000.pes").write_bytes(bare(speaker.voice, "<i2"))
+    speaker.write(tmp_path / "in/lab.wav", speaker.voice, speaker.egg)
+    assert "unfiltered" in succeed("augment", tmp_path / "in", "--copies", 1, "--out", tmp_path / "out").err
+    keele, lab = (soundfile.read(tmp_path / f"out/{name}-allpass-1.wav")[0] for name in ("f1nw0000", "lab"))
+    np.testing.assert_allclose(lab, np.column_stack([keele, speaker.egg]), atol=2e-4)
 
 
 def test_the_input_is_never_replaced(tmp_path):

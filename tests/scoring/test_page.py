@@ -134,7 +134,7 @@ def test_the_reader_listens_to_their_own_copy(lab, visit):
 def test_audio_is_embedded_on_request_and_removed_again(lab, visit, tmp_path):
     (tmp_path / "voices").mkdir()
     shutil.copy(lab / "voices/long.wav", tmp_path / "voices")
-    score = ["score", tmp_path / "voices", "--extractors", "praat", "--out", tmp_path / "out"]
+    score = ["score", tmp_path / "voices", "--out", tmp_path / "out"]
     succeed(*score, "--embed-audio")
     succeed("report", tmp_path / "out")
     page = visit(tmp_path / "out")

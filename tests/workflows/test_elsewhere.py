@@ -86,7 +86,7 @@ def test_a_folder_of_tracks_gets_the_same_report(tmp_path):
     succeed("export", *suite, "--out", tmp_path)
     first, second, _ = (row["file"].removesuffix(".wav") for row in rows(tmp_path, "signals.csv"))
     assert len(list(tmp_path.glob("*.wav"))) == 3
-    write_track(tmp_path / f"{first}_vamp_pyin.csv", seed=0, target_hz=120)
+    write_track(tmp_path / f"{first}_vamp_pyin.dat", seed=0, target_hz=120)
     write_track(tmp_path / f"{second}.txt", seed=0, target_hz=300)
 
     assert (

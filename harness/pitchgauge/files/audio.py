@@ -1,18 +1,19 @@
 """Audio files in, mono audio out; and the WAVs that extractors get."""
 
 import io
+import struct
 from functools import reduce
 from pathlib import Path
 
 import numpy as np
 import soundfile
-from scipy.io import wavfile
 
 from pitchgauge.arrays import Audio, Floats
 from pitchgauge.errors import InputError
 from pitchgauge.files.decoding import open_sound
 
 _FULL_SCALE_24 = 2**23
+_FLOAT_HEADER = struct.Struct("<4sI4s 4sIHHIIHHH 4sII 4sI")
 
 
 def read_audio(path: Path) -> Audio:
@@ -52,10 +53,17 @@ def wav_bytes(audio: Audio) -> bytes:
 
 def float_wav_bytes(*channels: Audio) -> bytes:
     """A 32-bit float WAV, which keeps the level. (libsndfile would stamp it with the time.)"""
-    stream = io.BytesIO()
-    samples = np.stack([channel.samples for channel in channels], axis=1, dtype=np.float32)
-    wavfile.write(stream, channels[0].rate, samples)
-    return stream.getvalue()
+    samples = np.stack([channel.samples for channel in channels], axis=1, dtype="<f4")
+    return float_wav_header(channels[0].rate, *samples.shape) + samples.tobytes()
+
+
+def float_wav_header(rate: int, frames: int, channels: int) -> bytes:
+    """What comes before the samples, which are little-endian and interleaved."""
+    size = 4 * channels * frames
+    if (whole := _FLOAT_HEADER.size - 8 + size) >= 2**32:
+        raise InputError(f"a WAV of floats holds 4 GB, and this needs {size / 2**30:.1f}. Cut it into parts")
+    layout = (18, 3, channels, rate, 4 * channels * rate, 4 * channels, 32, 0)
+    return _FLOAT_HEADER.pack(b"RIFF", whole, b"WAVE", b"fmt ", *layout, b"fact", 4, frames, b"data", size)
 
 
 def decode_wav(content: bytes) -> Audio:

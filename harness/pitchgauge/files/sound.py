@@ -1,7 +1,7 @@
 """An audio file that is read a block at a time, so that its length does not matter."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Literal
 
@@ -67,6 +67,23 @@ def skipped(blocks: Iterator[Floats], count: int) -> Iterator[Floats]:
         if count < len(block):
             yield block[count:]
         count = max(0, count - len(block))
+
+
+def overlapping(blocks: Iterable[Floats], margin: int, least: int) -> Iterator[tuple[int, Floats, slice]]:
+    """Stretches to filter: the index of each one's first frame, the stretch, and its part within the margins.
+
+    All but the last have over `least` frames, which must be more than two margins.
+    """
+    first, done, held = 0, 0, list[Floats]()
+    for block in blocks:
+        if sum(map(len, held)) > least:
+            piece = np.concatenate(held)
+            yield first, piece, slice(done, len(piece) - margin)
+            first, done, held = first + len(piece) - 2 * margin, margin, [piece[-2 * margin :]]
+        held.append(block)
+    if held:
+        piece = np.concatenate(held)
+        yield first, piece, slice(done, len(piece))
 
 
 class Headerless(Frozen):

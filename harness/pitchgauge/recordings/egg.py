@@ -11,6 +11,7 @@ from scipy.ndimage import maximum_filter1d
 from scipy.signal import butter, sosfiltfilt
 
 from pitchgauge.arrays import Audio, Floats
+from pitchgauge.files.sound import overlapping
 from pitchgauge.tracks.closures import LONGEST_CYCLE_S
 
 _DRIFT_HZ = 40  # the larynx moves up and down more slowly than this
@@ -105,13 +106,5 @@ def find_closures(blocks: Callable[[], Iterable[Floats]], rate: int) -> Floats:
 
 
 def _pieces(blocks: Iterable[Floats], rate: int) -> Iterator[tuple[int, Floats, slice]]:
-    """Stretches that overlap, for filtering: the index of each one's first sample, it, and its own part."""
     margin = round(_MARGIN_S * rate)
-    first, done, piece = 0, 0, np.empty(0)
-    for block in blocks:
-        if len(piece) > 4 * margin:
-            yield first, piece, slice(done, len(piece) - margin)
-            first, done, piece = first + len(piece) - 2 * margin, margin, piece[-2 * margin :]
-        piece = np.concatenate([piece, block])
-    if len(piece) > 2:
-        yield first, piece, slice(done, len(piece))
+    return (each for each in overlapping(blocks, margin, 4 * margin) if len(each[1]) > 2)

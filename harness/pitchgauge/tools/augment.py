@@ -1,18 +1,21 @@
 """Copies of a sound with the same spectrum and another waveform (Kawahara and Yatabe 2021, section 4)."""
 
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from pitchgauge.arrays import Audio
+from pitchgauge.arrays import Audio, Floats
 from pitchgauge.errors import InputError
-from pitchgauge.files.audio import float_wav_bytes
-from pitchgauge.files.decoding import open_sound
+from pitchgauge.files.audio import float_wav_header
 from pitchgauge.files.ledger import Ledger
 from pitchgauge.files.outputs import OutputFolder
+from pitchgauge.files.sound import overlapping
 from pitchgauge.files.validation import Frozen, validated
+from pitchgauge.recordings.channels import plan_channels
 from pitchgauge.recordings.corpus import Recording, name_of
 from pitchgauge.recordings.finding import find_corpus, find_recording
 from pitchgauge.recordings.options import CorpusOptions
@@ -26,6 +29,8 @@ from pitchgauge.terminal import progress, say
 
 _COMMAND = "augment"  # in the ledger
 _LOWEST_RATE = 8000  # below it the shortest filter has too few sections to change anything
+_MARGIN_S = 2  # more than the longest filter reaches to either side
+_FRAMES_AT_A_TIME = 1 << 21
 
 
 class _Filters(Frozen):
@@ -33,10 +38,18 @@ class _Filters(Frozen):
     duration_ms: float = Field(ge=1, le=100)
     seed: Seed
 
-    def apply(self, number: int, channels: list[Audio]) -> list[Audio]:
-        # One filter for all channels keeps the differences between them, and so the stereo image.
-        stream = (Stream.AUGMENTATION, self.seed, number)
-        return [allpass(channel, self.duration_ms / 1000, random_stream(*stream)) for channel in channels]
+    def applied(self, number: int, recording: Recording) -> Iterator[Floats]:
+        """That copy's samples as its file holds them, a stretch at a time."""
+        sound, egg = recording.sound(), plan_channels(recording).egg
+        margin = _MARGIN_S * sound.rate
+        for _, piece, own in overlapping(sound.blocks(), margin, max(_FRAMES_AT_A_TIME, 4 * margin)):
+            copy = piece.astype("<f4", order="C")
+            # One filter for all channels keeps the differences between them, and so the stereo image.
+            for channel in (each for each in range(sound.channels) if each + 1 != egg):
+                random = random_stream(Stream.AUGMENTATION, self.seed, number)
+                voice = Audio(piece[:, channel], sound.rate)
+                copy[:, channel] = allpass(voice, self.duration_ms / 1000, random).samples
+            yield copy[own]
 
 
 class Augmented(NamedTuple):
@@ -57,17 +70,18 @@ def augment(
     """Write NAME-allpass-1.wav, ... as 32-bit floats, which keep the level however the peaks grow."""
     filters = validated(_Filters, {"copies": copies, "duration_ms": duration_ms, "seed": seed})
     recording = find_recording(Path(sound), CorpusOptions(layout=layout))
-    channels, warnings = _channels(recording)
-    say_notes("warning", ((recording.name, warning) for warning in warnings))
+    header = _checked_header(recording)
     names = [f"{recording.audio.stem}-allpass-{number}.wav" for number in range(1, copies + 1)]
 
     def is_the_same(path: Path) -> bool:
-        return path.read_bytes() == float_wav_bytes(*filters.apply(names.index(path.name), channels))
+        parts = (each.tobytes() for each in filters.applied(names.index(path.name), recording))
+        with path.open("rb") as file:
+            return all(file.read(len(part)) == part for part in chain([header], parts)) and not file.read(1)
 
     with OutputFolder(
         Path(out), names, command=_COMMAND, overwrite=overwrite, inputs=[Path(sound)], recognise=is_the_same
     ) as output:
-        return _write_copies(output, names, channels, filters)
+        return _write_copies(output, names, recording, header, filters)
 
 
 def augment_folder(
@@ -103,32 +117,39 @@ def augment_folder(
     with output, progress("Filtering", count=len(names), work=len(names)) as advance:
         for recording in corpus.recordings:
             try:
-                channels, warnings = _channels(recording)
+                header = _checked_header(recording)
             except InputError as error:
                 done.failures[recording.name] = str(error)
             else:
-                say_notes("warning", ((recording.name, warning) for warning in warnings))
-                done.copies.extend(_write_copies(output, names[recording.name], channels, filters))
+                done.copies.extend(_write_copies(output, names[recording.name], recording, header, filters))
             advance(1)
     return done
 
 
-def _channels(recording: Recording) -> tuple[list[Audio], list[str]]:
-    sound = open_sound(recording.audio)
+def _checked_header(recording: Recording) -> bytes:
+    """That of each copy. The recording is read through, so that its faults show before any is written."""
+    sound = recording.sound()
     if sound.rate < _LOWEST_RATE:
         raise InputError(
             f"{recording.audio} has a sample rate of {sound.rate} Hz; the least is {_LOWEST_RATE}"
         )
-    return [Audio(samples, sound.rate) for samples in np.concatenate(list(sound.blocks())).T], sound.warnings
+    header = float_wav_header(sound.rate, sum(map(len, sound.blocks())), sound.channels)
+    egg = plan_channels(recording).egg
+    warnings = [*sound.warnings, *([f"channel {egg} is an EGG, so it is copied unfiltered"] if egg else [])]
+    say_notes("warning", ((recording.name, warning) for warning in warnings))
+    return header
 
 
 def _write_copies(
-    output: OutputFolder, names: list[str], channels: list[Audio], filters: _Filters
+    output: OutputFolder, names: list[str], recording: Recording, header: bytes, filters: _Filters
 ) -> list[Path]:
     for number, name in enumerate(names):
-        filtered = filters.apply(number, channels)
-        path = output.write(name, float_wav_bytes(*filtered))
-        peak = max(np.abs(channel.samples).max() for channel in filtered)
+        path, peak = output.path / name, 0.0
+        with output.writing(name) as partial, partial.open("wb") as file:
+            file.write(header)
+            for samples in filters.applied(number, recording):
+                file.write(samples.tobytes())
+                peak = max(peak, float(np.abs(samples).max()))
         if peak > 1:
             say(
                 f"warning: {path} peaks {20 * np.log10(peak):.1f} dB above full scale. The file is not "

@@ -59,21 +59,21 @@ def extract(
 
     Parameters
     ----------
-    extractor
+    extractor : str
         The name of a bundled extractor, such as "praat", or the folder of your own.
-    audio
+    audio : str or Path
         The audio file, in any usual format and at any sample rate.
-    settings
+    settings : mapping, optional
         Values for the extractor's settings, such as {"floor_hz": 100}. `pitchgauge list NAME` shows them.
-    channel
+    channel : int or str, optional
         The channel with the voice: a number from 1, "left", "right" or "mean". The default is the mean.
-    layout
+    layout : str or Path, optional
         For audio that does not describe itself: a bundled corpus layout's name, or a TOML file.
-    runner
+    runner : str
         "docker", "venv", or "auto", which takes Docker when it can.
-    timeout
+    timeout : float, optional
         The seconds that the extractor may take. The default is 300, or more for long audio.
-    memory_gb
+    memory_gb : float, optional
         The gigabytes of memory that the extractor may use. The default is its manifest's, or 4.
 
     Returns

@@ -49,32 +49,32 @@ def extract_folder(
 
     Parameters
     ----------
-    extractor
+    extractor : str
         The name of a bundled extractor, such as "praat", or the folder of your own.
-    folder
+    folder : str or Path
         The recordings, which may be in sub-folders.
-    out
+    out : str or Path
         The folder for the tracks, which get the same sub-folders and names.
-    settings
+    settings : mapping, optional
         Values for the extractor's settings, such as {"floor_hz": 100}.
-    format
+    format : str
         "csv" (times in seconds and f0 in Hz), or "pitchtier" for Praat.
-    channel
+    channel : int or str, optional
         The channel with the voice: a number from 1, "left", "right" or "mean".
         The default is the one that the corpus's layout names, or else the mean.
-    layout
+    layout : str or Path, optional
         A bundled corpus layout's name, a TOML file, or "none". By default it is recognised.
-    overwrite
+    overwrite : bool
         Whether to replace another extractor's tracks, or files of yours, that are in the way.
-    runner
+    runner : str
         "docker", "venv", or "auto", which takes Docker when it can.
-    jobs
+    jobs : int, optional
         How many recordings to work on at once. The default is one for each core.
-    timeout
+    timeout : float, optional
         The seconds that one file may take. The default is 300, or more for long audio.
-    memory_gb
+    memory_gb : float, optional
         The gigabytes of memory that the extractor may use. The default is its manifest's, or 4.
-    scheduler
+    scheduler : str, optional
         The address of a Dask scheduler, to run on its workers. They need no shared disk.
 
     Returns

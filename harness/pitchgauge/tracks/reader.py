@@ -30,9 +30,9 @@ def read_track(path: str | Path, options: TrackOptions | None = None) -> Track:
 
     Parameters
     ----------
-    path
+    path : str or Path
         The file. Its content tells its format.
-    options
+    options : TrackOptions, optional
         What the file does not say itself: its columns, its units, or its frame step in seconds.
 
     Returns

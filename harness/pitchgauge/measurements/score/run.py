@@ -1,5 +1,6 @@
 """Runs extractors on a folder of recordings, and scores them against reference tracks."""
 
+import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -56,50 +57,51 @@ def score(
 
     Parameters
     ----------
-    folder
+    folder : str or Path
         The recordings, with their references if there are any. They may be in sub-folders.
-    extractors
+    extractors : str or sequence of str
         Names of bundled extractors or folders of your own, with any settings, as in "praat:floor_hz=100".
-    images
+        If there are none, and no `images` or `commands`, Praat is scored.
+    images : mapping, optional
         Docker images to score too: the tag of each, by the name that it is to have.
-    commands
+    commands : mapping, optional
         Programs to score too: a command line with {wav} and {csv} in it, by name.
-    pairs
+    pairs : str or Path, optional
         A list with an audio file and its reference on each line, if their names do not pair them.
-    layout
+    layout : str or Path, optional
         A bundled corpus layout's name, a TOML file, or "none". By default it is recognised.
-    channel
+    channel : int or str, optional
         The channel with the voice: a number from 1, "left", "right" or "mean".
         The default is the one that the layout names, or else the mean.
-    egg_channel
+    egg_channel : int or str, optional
         The channel with an electroglottograph's signal, which is then the reference.
-    track_options
+    track_options : TrackOptions, optional
         The columns, frame times and f0 unit of reference files that do not state them.
-    noise
+    noise : str or Path, optional
         Noise to add to each recording: "white", "pink" or an audio file.
-    noise_snr_db
+    noise_snr_db : float, optional
         The level of the voice above that noise in dB, over the whole file.
-    seed
+    seed : int
         Draws that noise.
-    comparison
+    comparison : str or Path, optional
         The results folder of a comparison, to plot accuracy against its bandwidths.
-    embed_audio
+    embed_audio : bool
         Whether to copy the recordings into the results, so that the page can play them anywhere.
-    out
+    out : str or Path, optional
         The results folder. The default is reports/scores, or the next one that is free.
-    overwrite
+    overwrite : bool
         Whether to replace other results, or files of yours, that are in the way.
-    runner
+    runner : str
         "docker", "venv", or "auto", which takes Docker when it can.
-    jobs
+    jobs : int, optional
         How many extractors run at once. The default is one for each core.
-    timeout
+    timeout : float, optional
         The seconds that one file may take. The default is 300, or more for long audio.
-    memory_gb
+    memory_gb : float, optional
         The gigabytes of memory that one extractor may use. The default is its manifest's, or 4.
-    scheduler
+    scheduler : str, optional
         The address of a Dask scheduler, to run on its workers. They need no shared disk.
-    resume
+    resume : bool
         Whether to keep the tracks that `commands` made in their last run.
 
     Returns
@@ -120,7 +122,8 @@ def score(
     [0.0]
     """
     options = RunOptions(runner, jobs, timeout, memory_gb, scheduler=scheduler, resume=resume)
-    chosen = select(split_specs(extractors), others=without_manifest(images, commands))
+    specs, others = split_specs(extractors), without_manifest(images, commands)
+    chosen = select(specs if specs or others else _default_specs(), others=others)
     added = choose_noise(noise, noise_snr_db, seed)
     bandwidths_hz = {} if comparison is None else _bandwidths_hz(Path(comparison), chosen)
     reading = CorpusOptions(pairs, layout, channel, track_options or TrackOptions(), egg_channel)
@@ -160,6 +163,12 @@ def score(
         draw_page(output, stored)
     say_notes("warning", stored.warnings, output.path / "recordings.csv")
     return output.path
+
+
+def _default_specs() -> list[str]:
+    specs: list[str] = tomllib.loads(Path(__file__).with_name("defaults.toml").read_text())["extractors"]
+    say(f"Scoring {', '.join(specs)}; --extractors names others.")
+    return specs
 
 
 def _keep(output: Output, board: Scoreboard, measured: Measured, *, embed_audio: bool) -> None:
