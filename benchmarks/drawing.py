@@ -1,7 +1,7 @@
 """The wall time of `pitchgauge report` for 16 extractors at 8 pitches, over that of release 0.1.
 
-It needs a clone with its history. The release writes the tables itself, from smoothers of the true f0, so that
-both can read them and no extractor has to run.
+It needs a clone with its history. The release writes the tables itself, from smoothers of the true f0,
+so that both can read them and no extractor has to run.
 """
 
 import shutil

@@ -22,7 +22,7 @@ def _probe(files: int, extractors: str) -> Usage:
 
 
 def measure() -> dict[str, float]:
-    found = {}
+    found: dict[str, float] = {}
     for extractors in _EXTRACTORS:
         few, many = _probe(_FILES, extractors), _probe(10 * _FILES, extractors)
         label, long_s = f"{extractors.count(',') + 1} extractors", 10 * _FILES * _LENGTH_S
