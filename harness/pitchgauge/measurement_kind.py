@@ -19,6 +19,7 @@ class Redraw:
     movie: bool = True
     movie_axis: str | None = None
     overwrite: bool = False
+    brief: bool = False
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,12 @@ def kind_of(folder: Path) -> MeasurementKind:
 
 
 def write_report(
-    folder: str | Path, *, movie: bool = True, movie_axis: str | None = None, overwrite: bool = False
+    folder: str | Path,
+    *,
+    movie: bool = True,
+    movie_axis: str | None = None,
+    overwrite: bool = False,
+    brief: bool = False,
 ) -> Path:
     """Draw the page of any results folder again, from that folder alone.
 
@@ -38,6 +43,8 @@ def write_report(
         What changes from frame to frame: "f0_hz", or a condition that varies. The default is the suite's.
     overwrite : bool
         Whether to replace files of yours that have the names of the page or its figures.
+    brief : bool
+        Whether to leave out a comparison's movies and the figures of single extractors, to keep it small.
 
     Returns
     -------
@@ -51,4 +58,4 @@ def write_report(
     >>> pitchgauge.write_report(folder, movie=False).as_posix()
     'study/index.html'
     """
-    return kind_of(Path(folder)).redraw(Path(folder), Redraw(movie, movie_axis, overwrite))
+    return kind_of(Path(folder)).redraw(Path(folder), Redraw(movie, movie_axis, overwrite, brief))

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+import scipy  # it loads scipy.signal, which takes a second, only when that is used
 from scipy import fft
-from scipy.signal import oaconvolve
 
 from pitchgauge.arrays import Floats
 from pitchgauge.capricep.units import periodic_mixture, unit_capricep, wrap_centred
@@ -63,7 +63,7 @@ def _published(units: Floats) -> Floats:
     mixture = np.zeros(_PUBLISHED_LENGTH)
     for placement in range(_PUBLISHED_PLACEMENTS):
         mixture[placement * INTERVAL :][:length] += POLARITIES[:, placement % 4] @ units
-    smoothed = oaconvolve(mixture, _GAUSSIAN)[:_PUBLISHED_LENGTH]
+    smoothed = scipy.signal.oaconvolve(mixture, _GAUSSIAN)[:_PUBLISHED_LENGTH]
     return smoothed / smoothed[length : 2 * length].std(ddof=1)
 
 

@@ -61,7 +61,11 @@ def report(
     folder: options.ResultsFolder,
     no_movie: options.NoMovie = False,
     movie_axis: options.MovieAxis = None,
+    brief: Annotated[
+        bool, Option("--brief", help="Leave out a comparison's movies and its figures of single extractors.")
+    ] = False,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Draw the page of any results folder again, from the results alone."""
-    print(write_report(folder, movie=not no_movie, movie_axis=movie_axis, overwrite=overwrite).resolve())
+    page = write_report(folder, movie=not no_movie, movie_axis=movie_axis, overwrite=overwrite, brief=brief)
+    print(page.resolve())

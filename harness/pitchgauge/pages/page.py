@@ -5,6 +5,7 @@ scripts lie beside it, and `static(name)` puts them in.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -55,6 +56,11 @@ def number_cell(value: float, decimals: int = 1, *, low: float = math.nan, high:
 
 def counted(count: int, singular: str, plural: str = "") -> str:
     return f"{count} {singular if count == 1 else plural or singular + 's'}"
+
+
+def listed(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def render_page(template: Path, output: Output, **context: Any) -> Path:

@@ -15,7 +15,7 @@ from pitchgauge.measurements.probe.indices import BANDWIDTH, EDGES, INDICES, SLO
 from pitchgauge.measurements.probe.lock import LOCK
 from pitchgauge.measurements.probe.results import TABLES, Results, read_results
 from pitchgauge.measurements.probe.vowel import ON_THE_VOWEL, RECIPES
-from pitchgauge.pages.page import Cell, Column, format_number, number_cell, render_page
+from pitchgauge.pages.page import Cell, Column, format_number, listed, number_cell, render_page
 from pitchgauge.pages.style import FIGURES, figure_files, figure_style, save_figure
 from pitchgauge.results.destination import PAGE
 from pitchgauge.results.indices import Index
@@ -63,7 +63,7 @@ def draw_page(output: OutputFolder, results: Results) -> Path:
         figures=figures,
         most_panels=plots.MOST_PANELS,
         beside=_beside(results),
-        vowel_pitches=wording.listed(f"{recipe.f0_hz:g}" for recipe in RECIPES),
+        vowel_pitches=listed(f"{recipe.f0_hz:g}" for recipe in RECIPES),
         pairs=_pairs(results),
         by_pitch=_parts(
             results.by_pitch, Column("Pitch", "Hz", highest_first=False), _pitch_cells(results.by_pitch)
@@ -76,6 +76,7 @@ def draw_page(output: OutputFolder, results: Results) -> Path:
             for name, rows in failures.groupby("extractor", sort=False)
             for message, files in list(grouped(zip(rows["file"], rows["message"], strict=True)).items())[:5]
         ],
+        methods=wording.methods(results.lock),
         data_files=[*TABLES, LOCK],
     )
 

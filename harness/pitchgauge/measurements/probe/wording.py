@@ -1,24 +1,22 @@
 """A probe's answer in plain sentences, for the page and the terminal."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import pandas as pd
 
 from pitchgauge.measurements.probe.analysis import DIFFERENCE, FAILED, LOW_COVERAGE, NO_RESPONSE
+from pitchgauge.measurements.probe.change import DEPTH_CENTS
+from pitchgauge.measurements.probe.fit import SLOW_HZ
 from pitchgauge.measurements.probe.indices import COVERAGE, GAINS, JUMPS, SLOW_ERROR, SLOW_SNR
-from pitchgauge.measurements.probe.lock import Plan
+from pitchgauge.measurements.probe.lock import Plan, ProbeLock
 from pitchgauge.measurements.probe.results import Results
-from pitchgauge.pages.page import counted, format_number
+from pitchgauge.pages.methods import RESPONSE_PAPER, Methods, cited, methods_of, noise_sentence
+from pitchgauge.pages.page import counted, format_number, listed
 
 _SMOOTHED_DB = -1  # at 6 Hz, where a vibrato then comes out a tenth too narrow
 _MANY_JUMPS_PCT = 3
 _LITTLE_AGREEMENT_PCT = 70
 _PARTIAL_COVERAGE_PCT = 80
-
-
-def listed(names: Iterable[str]) -> str:
-    *others, last = names
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def sample_sentence(plan: Plan) -> str:
@@ -30,6 +28,22 @@ def sample_sentence(plan: Plan) -> str:
         f"A random sample of {plan.sampled_s:.0f} s from {len(plan.recordings)} of "
         f"{counted(plan.recordings_found, 'recording')}; --minutes or --all takes more."
     )
+
+
+def methods(lock: ProbeLock) -> Methods:
+    plan = lock.plan
+    formants = "with the formants held in place" if plan.formants == "fixed" else "together with the formants"
+    done = (
+        f"The response of each f0 extractor to frequency modulation (after {cited(RESPONSE_PAPER)}) was "
+        f"measured on {plan.sampled_s:.0f} s from {counted(len(plan.recordings), 'recording')}. "
+        f"{noise_sentence(plan.added.noise, plan.added.noise_snr_db)}"
+        f"Two opposite time warps moved the f0 by a known random modulation of {DEPTH_CENTS:g} cents rms "
+        f"(seed {plan.added.seed}), {formants}. A linear response was fitted to half the difference of the "
+        f"two tracks, and what it left below {SLOW_HZ} Hz was taken as the extractor's error, on frames "
+        "common to the extractors. Errors that both copies share cancel in this method. The intervals are "
+        f"95 % intervals from resampling the {lock.resampled}."
+    )
+    return methods_of(done, lock.harness_version, lock.extractors, [RESPONSE_PAPER])
 
 
 def answer(results: Results) -> list[str]:

@@ -8,15 +8,21 @@ from pitchgauge.files.tables import Row
 from pitchgauge.measurement_kind import Redraw
 from pitchgauge.measurements.reflex import figures
 from pitchgauge.measurements.reflex.reply import FALSE_ALARMS
-from pitchgauge.measurements.reflex.results import COMMAND, TABLES, ReflexResults, read_results
+from pitchgauge.measurements.reflex.results import COMMAND, TABLES, ReflexLock, ReflexResults, read_results
 from pitchgauge.measurements.reflex.wording import verdict, with_interval
 from pitchgauge.pages import style
+from pitchgauge.pages.methods import CAPRICEP_PAPER, Methods, cited, methods_of
 from pitchgauge.pages.page import Cell, Column, number_cell, render_page
 from pitchgauge.results.destination import PAGE
 
 _FIGURES = {"reflex-reply": figures.overview, "reflex-trials": figures.trial_panels}
 PAGE_FILES = (PAGE, *(file for name in _FIGURES for file in style.figure_files(name).values()))
 
+_PAPER = (
+    "Kawahara, Matsui, Yatabe, Sakakibara, Tsuzaki, Morise and Irino (2021). Mixture of orthogonal sequences "
+    "made from extended time-stretched pulses enables measurement of involuntary voice fundamental frequency "
+    "response to pitch perturbation. Proceedings of Interspeech, 3206–3210."
+)
 _PARTICIPANT = Column("Participant", numeric=False)
 _REPLY_COLUMNS = (
     Column("Gain", help="The reply's peak over the stimulus pulse's. A negative reply opposes the tone."),
@@ -55,7 +61,21 @@ def draw_page(output: OutputFolder, results: ReflexResults) -> Path:
         trial_columns=(_PARTICIPANT, Column("Take", numeric=False), *_REPLY_COLUMNS),
         trial_rows=[[Cell(row["participant"]), Cell(row["take"]), *_reply_cells(row)] for row in trials],
         tables=TABLES,
+        methods=_methods(results.lock),
     )
+
+
+def _methods(lock: ReflexLock) -> Methods:
+    tone = lock.tone
+    done = (
+        f"The reply of the voice's f0 to a modulated tone was measured after {cited(_PAPER)}. Participants "
+        f"held a vowel with a target of {tone.voice_target_hz:g} Hz while they heard a tone of "
+        f"{tone.f0_hz:g} Hz ({tone.kind}) for {tone.duration_s:g} s. Its f0 was modulated by "
+        f"{tone.depth_cents:g} cents rms with CAPRICEP sequences ({cited(CAPRICEP_PAPER)}). The gain is the "
+        "peak of the voice's reply over that of the stimulus pulse, and the latency is the time between the "
+        "two peaks."
+    )
+    return methods_of(done, lock.harness_version, lock.extractors, [_PAPER, CAPRICEP_PAPER])
 
 
 def _reply_cells(row: Row) -> list[Cell]:

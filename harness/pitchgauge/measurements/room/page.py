@@ -11,6 +11,7 @@ from pitchgauge.measurements.room.analysis import Curves
 from pitchgauge.measurements.room.results import COMMAND, RESPONSE, TABLES, RoomResults, read_results
 from pitchgauge.measurements.room.signal import INTERVAL_S
 from pitchgauge.pages import style
+from pitchgauge.pages.methods import CAPRICEP_PAPER, cited, methods_of
 from pitchgauge.pages.page import Cell, Column, format_number, number_cell, render_page
 from pitchgauge.results.destination import PAGE
 
@@ -24,6 +25,11 @@ _WAVEFORM_MS = (-3, 30)
 _LONGEST_DECAY_S = INTERVAL_S - 0.2
 _LEAST_MARGIN_DB = 20  # of the linear part over the random one
 _DECAY_IN = (6.6, 2.6)
+_WHAT_WAS_DONE = (
+    f"The recording chain was measured with CAPRICEP sequences ({cited(CAPRICEP_PAPER)}). After the "
+    "difference between the player's and the recorder's clocks was corrected, the recording was split into "
+    "a linear response, non-linear distortion, a random part and the background noise."
+)
 
 _FIGURES = ("room-curves", "room-waveform", "room-decay")
 PAGE_FILES = (PAGE, *(file for name in _FIGURES for file in style.figure_files(name).values()))
@@ -53,6 +59,7 @@ def draw_page(output: OutputFolder, results: RoomResults) -> Path:
         figures=figures,
         columns=_COLUMNS,
         rows=[_row(results.curves, hz) for hz in _TABLE_HZ if hz <= results.curves.frequency_hz[-1]],
+        methods=methods_of(_WHAT_WAS_DONE, results.lock.harness_version, [], [CAPRICEP_PAPER]),
         response=RESPONSE,
         response_s=results.response.duration_s,
         tables=[name for name in TABLES if (output.path / name).is_file()],

@@ -12,12 +12,13 @@ from pitchgauge.files.outputs import OutputFolder
 from pitchgauge.measurement_kind import Redraw
 from pitchgauge.measurements.score.accuracy import FILES_TO_DRAW_FILES
 from pitchgauge.measurements.score.figures import accuracy_figure, spectra_figure
-from pitchgauge.measurements.score.folder import COMMAND, TABLES, VIEWER, Scores, read_scores
+from pitchgauge.measurements.score.folder import COMMAND, TABLES, TRACKS, VIEWER, Scores, read_scores
 from pitchgauge.measurements.score.indices import HEADLINES, INDICES, RANKED_BY
 from pitchgauge.measurements.score.lock import LOCK
 from pitchgauge.measurements.score.viewer import is_viewer_script, script_file, write_viewer
 from pitchgauge.measurements.score.wording import against_the_best
-from pitchgauge.pages.page import Cell, Column, number_cell, render_page
+from pitchgauge.pages.methods import Methods, cited, methods_of, noise_sentence
+from pitchgauge.pages.page import Cell, Column, counted, number_cell, render_page
 from pitchgauge.pages.style import FIGURES, SavedFigure, figure_files, figure_style, save_figure, size_px
 from pitchgauge.pages.text import slug
 from pitchgauge.results.destination import PAGE
@@ -32,6 +33,10 @@ _MEASURES = [
     for each in INDICES.values()
 ]
 _EXTRACTOR, _OTHER, _FILE = (Column(title, numeric=False) for title in ("Extractor", "Other", "File"))
+_MIR_EVAL_PAPER = (
+    "Raffel, McFee, Humphrey, Salamon, Nieto, Liang and Ellis (2014). mir_eval: a transparent implementation "
+    "of common MIR metrics. Proceedings of ISMIR."
+)
 _SVG_SIZE = re.compile(r'<svg [^>]*width="([\d.]+)pt" height="([\d.]+)pt"')
 
 
@@ -58,7 +63,7 @@ def draw_page(output: OutputFolder, scores: Scores) -> Path:
     stills = {file: _kept(output, f"recording-{slug(file)}") for file in lock.files if old_format}
     if old_format and (accuracy := _kept(output, _ACCURACY)):
         figures["accuracy"] = accuracy
-    viewer = None if old_format else write_viewer(output, scores)
+    viewer = write_viewer(output, scores) if (output.path / TRACKS).is_dir() and not old_format else None
     output.remove_stale(f"{FIGURES}/", f"{VIEWER}/")
     failures = scores.failures.groupby(["file", "message"])["extractor"].agg(", ".join).reset_index()
     return render_page(
@@ -68,7 +73,7 @@ def draw_page(output: OutputFolder, scores: Scores) -> Path:
         overall=_overall(scores, summary),
         sentences={index.title: said for index in HEADLINES if (said := against_the_best(scores, index))},
         differences=_differences(scores.differences),
-        by_file=_by_file(scored, linked=not old_format),
+        by_file=_by_file(scored, linked=viewer is not None),
         scored_rows=len(scored),
         agreement=_agreement(scores.agreement),
         failures=failures.head(_MOST_ROWS).to_dict("records"),
@@ -83,8 +88,25 @@ def draw_page(output: OutputFolder, scores: Scores) -> Path:
         stills={file: saved for file, saved in stills.items() if saved},
         viewer=viewer,
         most_rows=_MOST_ROWS,
+        methods=_methods(scores, scored["file"].nunique()),
         data_files=[name for name in (*TABLES, LOCK) if (output.path / name).is_file()],
     )
+
+
+def _methods(scores: Scores, scored_files: int) -> Methods:
+    lock = scores.lock
+    done = f"The f0 of {counted(len(lock.files), 'recording')} was extracted. "
+    done += noise_sentence(lock.noise, lock.noise_snr_db)
+    if scored_files:
+        resampled = "the files" if scored_files >= FILES_TO_DRAW_FILES else "half-second blocks"
+        done += (
+            f"The tracks of {scored_files} of them were scored against a reference with the melody measures "
+            f"of mir_eval ({cited(_MIR_EVAL_PAPER)}), with a tolerance of 50 cents. Errors of over 20 % "
+            "counted as gross, and the standard deviation of the others is the fine pitch error. The frames "
+            f"of all files were pooled, and the intervals are 95 % bootstrap intervals over {resampled}."
+        )
+    papers = [_MIR_EVAL_PAPER] if scored_files else []
+    return methods_of(done.strip(), lock.harness_version, lock.extractors, papers)
 
 
 def _figures(output: OutputFolder, scores: Scores, summary: pd.DataFrame) -> dict[str, SavedFigure]:

@@ -24,7 +24,8 @@ from pitchgauge.measurements.vibrato.results import (
     read_results,
 )
 from pitchgauge.pages import style
-from pitchgauge.pages.page import Cell, Column, number_cell, render_page
+from pitchgauge.pages.methods import Methods, methods_of, span
+from pitchgauge.pages.page import Cell, Column, listed, number_cell, render_page
 from pitchgauge.pages.text import label_text, slug
 from pitchgauge.results.destination import PAGE
 from pitchgauge.suite.recipe import AXES
@@ -89,6 +90,7 @@ def draw_page(output: OutputFolder, results: Results) -> Path:
         figures={name: (slug(name), saved) for name, saved in figures.items()},
         problems=[(name, len(group), group.iloc[0]) for name, group in not_measured],
         widenings=_widenings(results.lock),
+        methods=_methods(results.lock),
         data_files=[ROWS, SUMMARY, LOCK],
     )
 
@@ -115,7 +117,7 @@ def answer(results: Results) -> list[str]:
             else f"at every pitch and extent, for rates up to {rates_hz[count - 1]:g} Hz"
         )
         sentences.append(
-            f"{_listed(names)} {'reads' if len(names) == 1 else 'read'} the extent within 2 % {where}."
+            f"{listed(names)} {'reads' if len(names) == 1 else 'read'} the extent within 2 % {where}."
         )
     best = results.summary.iloc[0]
     if 0 < best["within_2_pct"] < cases:
@@ -125,8 +127,17 @@ def answer(results: Results) -> list[str]:
     return sentences
 
 
-def _listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+def _methods(lock: VibratoLock) -> Methods:
+    grid = lock.grid
+    done = (
+        f"A synthetic vowel ({'; '.join(_condition_names(grid))}) with a mean f0 of {span(grid.f0_hz)} Hz "
+        f"was given a sinusoidal vibrato with a rate of {span(grid.rate_hz)} Hz and a peak deviation of "
+        f"{span(grid.extent_cents)} cents. The extent that each f0 extractor reads was taken as the "
+        "amplitude of the least-squares sinusoid through its frames."
+    )
+    if lock.widenings:
+        done += " Search ranges were widened wherever the vibrato lay outside them."
+    return methods_of(done, lock.harness_version, lock.extractors)
 
 
 def _table_row(row: "pd.Series[float]", has_figure: bool) -> list[Cell]:
@@ -152,7 +163,7 @@ def _widenings(lock: VibratoLock) -> list[tuple[str, str]]:
     for each in lock.widenings:
         settings = ", ".join(f"{key}={as_text(value)}" for key, value in each.settings.items())
         pitches = [f"{f0_hz:g}" for f0_hz in sorted({cases[number].f0_hz for number in each.cases})]
-        said.setdefault(each.extractor, []).append(f"{settings} at {_listed(pitches)} Hz")
+        said.setdefault(each.extractor, []).append(f"{settings} at {listed(pitches)} Hz")
     return [(name, "; ".join(parts)) for name, parts in said.items()]
 
 

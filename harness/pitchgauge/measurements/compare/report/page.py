@@ -8,6 +8,7 @@ from pitchgauge.files.outputs import OutputFolder
 from pitchgauge.measurement_kind import Redraw
 from pitchgauge.measurements.compare.report import conditions, explorer, maps
 from pitchgauge.measurements.compare.report.details import DETAILS, detail_drawings, details_of
+from pitchgauge.measurements.compare.report.methods import comparison_methods
 from pitchgauge.measurements.compare.report.movie import (
     MOVIES,
     grid_drawings,
@@ -16,7 +17,7 @@ from pitchgauge.measurements.compare.report.movie import (
     own_drawings,
 )
 from pitchgauge.measurements.compare.report.study import Study
-from pitchgauge.measurements.compare.report.table import summary_table, tied_runs
+from pitchgauge.measurements.compare.report.table import pitch_range_table, summary_table, tied_runs
 from pitchgauge.measurements.compare.report.trends import trend_drawings, trend_figures, trends_of
 from pitchgauge.measurements.compare.results.folder import COMMAND, TABLES, Results, read_results, table_path
 from pitchgauge.measurements.compare.results.indices import SHOWN
@@ -45,18 +46,23 @@ def report_files(suite: Suite, extractors: Sequence[str], *, movie: bool) -> lis
 
 
 def redraw(folder: Path, request: Redraw) -> Path:
-    results = read_results(folder)
-    names = report_files(
-        results.lock.suite, [each.name for each in results.lock.extractors], movie=request.movie
-    )
+    results, movie = read_results(folder), request.movie and not request.brief
+    names = report_files(results.lock.suite, [each.name for each in results.lock.extractors], movie=movie)
     with OutputFolder(folder, names, command=COMMAND, overwrite=request.overwrite) as output:
         return draw_report(
-            output, results, movie=request.movie, movie_axis=request.movie_axis, workers=RunOptions().workers
-        )
+            output, results, movie=movie, movie_axis=request.movie_axis, workers=RunOptions().workers,
+            brief=request.brief,
+        )  # fmt: skip
 
 
 def draw_report(
-    output: OutputFolder, results: Results, *, movie: bool, movie_axis: str | None, workers: int
+    output: OutputFolder,
+    results: Results,
+    *,
+    movie: bool,
+    movie_axis: str | None,
+    workers: int,
+    brief: bool = False,
 ) -> Path:
     """The movies run along `movie_axis`, by default the suite's. An earlier report's files go."""
     folder, study = output.path, Study(results)
@@ -67,7 +73,8 @@ def draw_report(
     drawings = [*grid_drawings(study, axis)] if movie else []
     drawings += [*maps.map_drawings(study), *trend_drawings(study)]
     drawings += [*own_drawings(study, axis)] if movie else []
-    saved = draw_all(output, [*drawings, *detail_drawings(study)], workers)
+    drawings += [] if brief else detail_drawings(study)
+    saved = draw_all(output, drawings, workers)
 
     page = render_page(
         Path(__file__).with_name("templates") / "comparison.html",
@@ -80,6 +87,8 @@ def draw_report(
         conditions=[wording.describe(each, suite.varying_axes) for each in suite.conditions],
         table=summary_table(study),
         tied_runs=tied_runs(study),
+        by_pitch=pitch_range_table(study),
+        methods=comparison_methods(study.lock),
         first_map=saved["map-bandwidth"],
         second_map=saved["map-variation"],
         has_variation_over_pitch=maps.has_variation_over_pitch(study),

@@ -1,4 +1,4 @@
-"""The table of the first screen."""
+"""The table of the first screen, and the one by range of pitch."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,7 +7,10 @@ import numpy as np
 
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.measurements.compare.results.indices import IN_TABLE, RANKED, SHOWN
+from pitchgauge.pages.methods import span
 from pitchgauge.pages.page import Cell, Column, number_cell
+
+_BY_VOICE = ("bandwidth_hz", "snr_db", "slow_snr_db")
 
 
 def summary_table(study: Study) -> tuple[list[Column], list[list[Cell]]]:
@@ -25,9 +28,25 @@ def summary_table(study: Study) -> tuple[list[Column], list[list[Cell]]]:
         )
     columns.append(Column("Measured", counts, "The indices are means over these signals alone."))
     return columns, [
-        [_name_cell(each), *(_index_cell(study, each, name) for name in IN_TABLE), _count_cell(each)]
+        [_name_cell(each), *(_index_cell(study, each, name) for name in IN_TABLE), _count_cell(each.summary)]
         for each in study.extractors
     ]
+
+
+def pitch_range_table(study: Study) -> tuple[list[Column], list[list[Cell]]] | None:
+    """None if all pitches lie in one range."""
+    voices = list(study.results.by_voice.groupby("voice", sort=False))
+    if len(voices) < 2:
+        return None
+    columns = [Column("Extractor", numeric=False)]
+    rows = {each.name: [Cell(each.name, link=f"#{each.anchor}")] for each in study.extractors}
+    for voice, table in voices:
+        pitches = span([table["lowest_hz"].iloc[0], table["highest_hz"].iloc[0]])
+        columns.append(Column(f"{str(voice).capitalize()}: {pitches} Hz", "measured"))
+        columns += [Column(SHOWN[name].title, SHOWN[name].unit, SHOWN[name].help) for name in _BY_VOICE]
+        for row in table.to_dict("records"):
+            rows[row["extractor"]] += [_count_cell(row), *(_estimate_cell(row, name) for name in _BY_VOICE)]
+    return columns, list(rows.values())
 
 
 def tied_runs(study: Study) -> dict[str, list[list[str]]]:
@@ -57,9 +76,13 @@ def _name_cell(extractor: ComparedExtractor) -> Cell:
     )
 
 
+def _estimate_cell(row: dict[Any, Any], name: str) -> Cell:
+    return number_cell(row[name], SHOWN[name].decimals, low=row[f"{name}_low"], high=row[f"{name}_high"])
+
+
 def _index_cell(study: Study, extractor: ComparedExtractor, name: str) -> Cell:
     row = extractor.summary
-    cell = number_cell(row[name], SHOWN[name].decimals, low=row[f"{name}_low"], high=row[f"{name}_high"])
+    cell = _estimate_cell(row, name)
     if name not in RANKED or cell.value is None:
         return cell
     best = np.nanmax([each.summary[name] for each in study.extractors])
@@ -72,12 +95,11 @@ def _index_cell(study: Study, extractor: ComparedExtractor, name: str) -> Cell:
     return replace(cell, **changes)
 
 
-def _count_cell(extractor: ComparedExtractor) -> Cell:
-    row = extractor.summary
+def _count_cell(row: dict[Any, Any]) -> Cell:
     lost = {"unmeasurable": row["unmeasurable"], "failed": row["failed"], "timed out": row["timeout"]}
     return Cell(
         f"{row['ok']}/{row['ok'] + sum(lost.values())}",
         row["ok"],
         help=", ".join(f"{count} {what}" for what, count in lost.items() if count),
-        warning=extractor.partly_measured,
+        warning=any(lost.values()),
     )

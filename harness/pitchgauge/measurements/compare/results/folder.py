@@ -13,7 +13,7 @@ from pitchgauge.files.outputs import OutputFolder
 from pitchgauge.files.tables import read_table, write_table
 from pitchgauge.measurements.compare.results.lock import LOCK, Lock, read_lock
 from pitchgauge.measurements.compare.results.record import COLUMNS, CURVE_HZ, CURVES, Record
-from pitchgauge.measurements.compare.results.summary import Curves, summarise
+from pitchgauge.measurements.compare.results.summary import Curves, summarise, summarise_by_voice
 from pitchgauge.results.inputs import copy_inputs
 
 COMMAND = "compare"  # in the ledger
@@ -22,7 +22,8 @@ _BOUNDS = ("bounds.csv", "bound_curves.csv")
 _TRACES = "traces.csv"
 _SUMMARY = "summary.csv"
 _BY_CONDITION = "conditions.csv"
-TABLES = (_SUMMARY, _BY_CONDITION, *_MEASUREMENTS, *_BOUNDS, _TRACES)
+_BY_VOICE = "by_voice.csv"
+TABLES = (_SUMMARY, _BY_VOICE, _BY_CONDITION, *_MEASUREMENTS, *_BOUNDS, _TRACES)
 _MAY_BE_GZIPPED = (_MEASUREMENTS[1], _BOUNDS[1], _TRACES)
 
 _TEXT = ("extractor", "status", "message", "method", "vowel", "noise", "reverb", "band", "phases")
@@ -50,6 +51,10 @@ class Results:
         return summarise(self.measurements, self.curves, self.lock.suite)
 
     @cached_property
+    def by_voice(self) -> pd.DataFrame:
+        return summarise_by_voice(self.measurements, self.curves, self.lock.suite)
+
+    @cached_property
     def bounds_by_condition(self) -> pd.DataFrame:
         return summarise(self.bounds, self.bound_curves, self.lock.suite)
 
@@ -75,6 +80,7 @@ def write_results(
     output.write(LOCK, lock.model_dump_json(indent=1) + "\n")
     results = tabulate(lock, records, bounds)
     write_table(results.summary, output, _SUMMARY)
+    write_table(results.by_voice, output, _BY_VOICE)
     write_table(results.by_condition.drop(columns="condition"), output, _BY_CONDITION)
     write_table(results.traces, output, _TRACES)
     for (rows_name, curves_name), these, table in (

@@ -25,6 +25,8 @@ from pitchgauge.suite.suite import Suite
 Curves = Mapping[tuple[str, int], Floats]  # by extractor and signal number
 
 STATUSES = ("ok", "unmeasurable", "failed", "timeout")
+# The highest pitch of each, in Hz. Most extractors were made for the first two.
+VOICES = {"low": 170, "middle": 400, "high": np.inf}
 
 
 def summarise(measurements: pd.DataFrame, curves: Curves, suite: Suite) -> pd.DataFrame:
@@ -52,6 +54,19 @@ def summarise(measurements: pd.DataFrame, curves: Curves, suite: Suite) -> pd.Da
             row |= {"cpu_s": group["cpu_s"].mean(), "frame_step_ms": _median(group["frame_step_ms"])}
             rows.append(row | {"condition": number} | condition.model_dump() | later)
     return pd.DataFrame(rows).round(5)
+
+
+def summarise_by_voice(measurements: pd.DataFrame, curves: Curves, suite: Suite) -> pd.DataFrame:
+    """The same for each range of VOICES that the suite reaches, under its first condition."""
+    voices = pd.cut(measurements["f0_hz"], [0, *VOICES.values()], labels=list(VOICES))
+    first = suite.model_copy(update={"conditions": suite.conditions[:1]})
+    in_first = measurements["signal"] // len(suite.f0_hz) % len(suite.conditions) == 0
+    tables = []
+    for voice, rows in measurements[in_first].groupby(voices, observed=True):
+        table = summarise(rows, curves, first).drop(columns="condition")
+        ends = {"voice": str(voice), "lowest_hz": rows["f0_hz"].min(), "highest_hz": rows["f0_hz"].max()}
+        tables.append(table[["extractor"]].assign(**ends).join(table.drop(columns="extractor")))
+    return pd.concat(tables, ignore_index=True)
 
 
 def _median(values: "pd.Series[float]") -> float:
