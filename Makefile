@@ -17,7 +17,7 @@ test: $(READY)
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy harness/pitchgauge images/kit/pitch* benchmarks
+	$(BIN)/mypy harness/pitchgauge images/kit/pitch* benchmarks publishing
 	for adapter in images/*/adapter.py images/kit/template/adapter.py; do $(BIN)/mypy "$$(dirname $$adapter)" || exit 1; done
 
 images: $(READY)

@@ -12,7 +12,6 @@ import pandas as pd
 from scipy.stats import spearmanr
 
 import pitchgauge
-from benchmarks.probe_table import EXTRACTORS
 from benchmarks.resynthesis import frame_errors, resynthesised, slow_error_cents, true_errors, usable
 from pitchgauge.dispatch.dispatcher import dispatching
 from pitchgauge.dispatch.extraction import extract_all
@@ -20,7 +19,7 @@ from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.extractors.catalog import select, split_specs
 from pitchgauge.files.wav import Wav
 
-MORE_EXTRACTORS = "pefac,ncf"
+EXTRACTORS = "praat,harvest,dio,ninjal,ninjalx2,yang,xsx,swiftf0,reaper,yin,rapt,pefac,ncf,gauge"
 
 
 def compared(voices: Path, extractors: str, *, moving_phases: bool) -> pd.DataFrame:
@@ -55,7 +54,7 @@ def compared(voices: Path, extractors: str, *, moving_phases: bool) -> pd.DataFr
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("voices", type=Path)
-    parser.add_argument("extractors", nargs="?", default=f"{EXTRACTORS},{MORE_EXTRACTORS}")
+    parser.add_argument("extractors", nargs="?", default=EXTRACTORS)
     parser.add_argument("--moving-phases", action="store_true", help="see resynthesis.py")
     table = compared(**vars(parser.parse_args()))
     print(table.round(2).to_string())

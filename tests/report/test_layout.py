@@ -17,7 +17,7 @@ from pitchgauge.suite.recipe import Condition
 from pitchgauge.suite.suite import Suite
 
 
-@pytest.mark.parametrize(("count", "spread"), [(1, 0.2), (9, 0.0), (16, 0.2), (28, 0.15), (28, 0.02)])
+@pytest.mark.parametrize(("count", "spread"), [(1, 0.2), (9, 0.0), (16, 0.2), (42, 0.15), (42, 0.02)])
 def test_drawn_labels_cover_no_label_and_no_point(count, spread):
     points = np.random.default_rng(count).normal(0.5, spread, (count, 2)).clip(0.02, 0.98)
     names = itertools.cycle(["praat:time_step=0.002", "dio", "opensmile-shs", "$Éé_gy$"])

@@ -1,0 +1,1 @@
+"""Makes the front page, and the tables of the README and the manual, from the runs under reports/."""
