@@ -44,9 +44,10 @@ def measure() -> dict[str, float]:
         frames = Frames(study, study.extractors)
         for signal in range(study.suite.signal_count):
             start = time.process_time()
-            reused = frames.draw(signal, f"Frame {signal}")
+            reused = frames.draw(signal, "Frame")
             middle = time.process_time()
-            new = Frames(study, study.extractors).draw(signal, f"Frame {signal}")
+            # Another footnote, though a blank one, calls for a new figure.
+            new = Frames(study, study.extractors, footnote=" " * (signal + 1)).draw(signal, "Frame")
             reused_s.append(middle - start)
             new_s.append(time.process_time() - middle)
             np.testing.assert_array_equal(reused, new)

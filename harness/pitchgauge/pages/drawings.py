@@ -1,5 +1,6 @@
 """Draws a page's figures and movies on all cores, and keeps those whose content has not changed."""
 
+import gc
 import hashlib
 import multiprocessing
 import os
@@ -26,6 +27,7 @@ from pitchgauge.pages.style import FIGURES, SavedFigure, figure_style, save_figu
 
 DRAWN = f"{FIGURES}/.drawn"
 _MOST_WORKERS = 8  # each holds a few hundred MB
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 _inherited: Sequence["Drawing"] = ()  # in a worker
 
@@ -119,6 +121,9 @@ def _draw(output: Output, drawings: Sequence[Drawing], workers: int) -> Iterator
 def _start_worker(drawings: Sequence[Drawing]) -> None:
     global _inherited
     _inherited = drawings
+    # Figures are made of many small objects, and each search for garbage would cover all the libraries too.
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for number in (signal.SIGINT, signal.SIGTERM):  # it ends in silence, and its parent says why
         signal.signal(number, signal.SIG_DFL)
     threading.Thread(target=_end_with_parent, daemon=True).start()

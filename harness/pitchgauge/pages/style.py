@@ -35,10 +35,7 @@ PALETTE = (BLUE, RED, GREEN, AMBER, PINK, SKY, INK)
 MARKERS = "os^DvPX"
 
 _STYLE = {
-    "font.family": [
-        "DejaVu Sans",
-        "sans-serif",
-    ],  # the first comes with matplotlib, so is the same everywhere
+    "font.family": "DejaVu Sans",  # it comes with matplotlib, so is the same everywhere
     "font.size": 8,
     "text.color": INK,
     "text.parse_math": False,  # a name may hold dollar signs
@@ -70,6 +67,8 @@ _STYLE = {
         for axis in "xy"
         for key, value in {"color": MUTED, "major.size": 0}.items()
     },
+    "xtick.bottom": False,  # marks of no length would still take time to draw
+    "ytick.left": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "pitchgauge",  # or the ids are random
 }
@@ -109,11 +108,17 @@ def single_axes(
     """With fixed margins, as a layout engine would double the time to draw."""
     figure = Figure((width_in, height_in))
     left_in, bottom_in = 0.58, 0.42
-    width, height = 1 - (left_in + right_in) / width_in, 1 - (bottom_in + top_in) / height_in
-    axes = figure.add_axes((left_in / width_in, bottom_in / height_in, width, height))
-    axes.xaxis.set_label_coords(0.5, -0.23 / height_in / height)
-    axes.yaxis.set_label_coords(-0.43 / width_in / width, 0.5)
-    return figure, axes
+    box_in = (left_in, bottom_in, width_in - left_in - right_in, height_in - bottom_in - top_in)
+    return figure, axes_at(figure, box_in)
+
+
+def axes_at(figure: Figure, box_in: tuple[float, float, float, float], *, y_label_in: float = 0.43) -> Axes:
+    """The box is the left, bottom, width and height. Placing the labels here spares a search at each draw."""
+    left, bottom, width, height = np.array(box_in) / np.tile(figure.get_size_inches(), 2)
+    axes = figure.add_axes((left, bottom, width, height))
+    axes.xaxis.set_label_coords(0.5, -0.23 / box_in[3])
+    axes.yaxis.set_label_coords(-y_label_in / box_in[2], 0.5)
+    return axes
 
 
 def legend_above(axes: Axes, entries: Sequence[tuple[Artist, str]], *, columns: int) -> Legend:
@@ -174,6 +179,8 @@ def size_px(width_in: float, height_in: float) -> tuple[int, int]:
 def _compact(svg: bytes) -> bytes:
     """Paths to a hundredth of a point, and no indentation: two thirds of the size."""
     svg = re.sub(rb'<path d="[^"]*"', lambda path: re.sub(rb"(\.\d\d)\d+| \n", rb"\1", path[0]), svg)
+    # A fallback among the figure's own fonts would be looked up for every text.
+    svg = re.sub(rb'(<text style="[^"]*\'DejaVu Sans\')', rb"\1, sans-serif", svg)
     svg = re.sub(rb'(<image xlink:href="data:image/png;base64,)([^"]*)', _with_palette, svg)
     return re.sub(rb">\n +<", b"><", svg)
 

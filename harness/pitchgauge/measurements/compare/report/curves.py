@@ -54,10 +54,8 @@ def frequency_axis(axes: Axes) -> None:
 class CurvePanel:
     """Axes that show one measurement after another. Only `artists` change, so a movie redraws only them."""
 
-    def __init__(self, axes: Axes, study: Study, extractor: ComparedExtractor, *, detailed: bool) -> None:
+    def __init__(self, axes: Axes, *, detailed: bool) -> None:
         """`detailed` adds the bounds' distortion, which would crowd a movie's panel."""
-        self._study, self._entrant = study, extractor
-        self._rows = extractor.rows.to_dict("index")
         frequency_axis(axes)
         axes.set(ylim=LEVEL_LIMITS_DB, yticks=range(-100, 1, 20))
 
@@ -74,11 +72,11 @@ class CurvePanel:
         bounds = [each for lines in self._bounds for each in lines]
         self.artists: list[Artist] = [*bounds, *self._marks, *self._curves[::-1], self._reading]
 
-    def show(self, signal: int) -> None:
-        row = self._rows[signal]
+    def show(self, study: Study, extractor: ComparedExtractor, signal: int) -> None:
+        row = extractor.row_of[signal]
         nothing = np.full((len(self._curves), len(CURVE_HZ)), np.nan)
-        curves = self._study.results.curves.get((self._entrant.name, signal))
-        bounds = [self._study.bound_curves(bound, signal) for bound in self._entrant.bounds]
+        curves = study.results.curves.get((extractor.name, signal))
+        bounds = [study.bound_curves(bound, signal) for bound in extractor.bounds]
         for lines, levels in zip([self._curves, *self._bounds], [curves, *bounds], strict=True):
             for line, level_db in zip(lines, nothing if levels is None else levels, strict=False):
                 line.set_data(VISIBLE_HZ, level_db[1:])

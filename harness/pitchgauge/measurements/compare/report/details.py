@@ -51,7 +51,7 @@ def _curves(study: Study, extractor: ComparedExtractor) -> Figure | None:
     if (extractor.name, study.signal()) not in study.results.curves:
         return None
     figure, axes = single_axes(_SIZE_IN[0], 3.6, top_in=0.72)
-    curves.CurvePanel(axes, study, extractor, detailed=True).show(study.signal())
+    curves.CurvePanel(axes, detailed=True).show(study, extractor, study.signal())
     axes.set(xlabel=curves.FREQUENCY_LABEL, ylabel=curves.LEVEL_LABEL)
     legend_above(axes, curves.legend_entries(), columns=3)
     return _titled(figure, axes, extractor, study.suite.featured_hz)
@@ -87,7 +87,7 @@ def _gain(study: Study, extractor: ComparedExtractor) -> Figure | None:
     if len(f0_hz) <= 8:
         axes.set_yticks(f0_hz, [value_text(PITCH_AXIS, each, unit=False) for each in f0_hz])
     axes.grid(False)
-    axes.tick_params(length=2.5, width=0.6)
+    axes.tick_params(bottom=True, left=True, length=2.5, width=0.6)
     bandwidth_hz = extractor.rows.loc[signals, "bandwidth_hz"].to_numpy()
     edges_hz = np.repeat([ends_hz[0], *middles_hz, ends_hz[1]], 2)[1:-1]
     (line,) = axes.plot(np.repeat(bandwidth_hz, 2), edges_hz, **curves.MARK_LINES["bandwidth"])

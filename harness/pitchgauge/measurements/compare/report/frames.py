@@ -1,10 +1,10 @@
 """The frames of a movie: a grid of curve panels, whose axes are drawn only once."""
 
 import math
+import threading
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
@@ -20,32 +20,65 @@ _GAP_PX = (28, 52)  # between panels; the second holds a row of tick labels and 
 _CELL_PX = {1: (448, 272), 2: (560, 336), 3: (456, 288), 4: (382, 232)}  # by the number of columns
 _LEGEND_ROWS_PX = 56  # where the legend does not fit beside the heading
 
+_last = threading.local()
+
 
 class Frames:
     """Make and use inside `figure_style()`."""
 
     def __init__(self, study: Study, extractors: Sequence[ComparedExtractor], *, footnote: str = "") -> None:
-        columns = math.ceil(math.sqrt(len(extractors)))
-        rows = math.ceil(len(extractors) / columns)
+        self._study, self._extractors = study, extractors
+        self._grid = grid = _grid(len(extractors), footnote)
+        self.size_px = grid.size_px
+        grid.canvas.restore_region(grid.blank)
+        for title, extractor in zip(grid.titles, extractors, strict=True):
+            mark = " (new)" if extractor.is_new else ""
+            name = label_text(extractor.name, grid.longest_title - len(mark))
+            title.set(text=name + mark, color=RED if extractor.is_new else INK)
+            grid.canvas.figure.draw_artist(title)
+        self._background = grid.canvas.copy_from_bbox(grid.canvas.figure.bbox)
+
+    def draw(self, signal: int, heading: str) -> Image:
+        """The image is good until the next call, of these frames or of any others."""
+        grid = self._grid
+        grid.heading.set_text(heading)
+        grid.canvas.restore_region(self._background)
+        grid.canvas.figure.draw_artist(grid.heading)
+        for panel, extractor in zip(grid.panels, self._extractors, strict=True):
+            panel.show(self._study, extractor, signal)
+            for artist in panel.artists:
+                grid.canvas.figure.draw_artist(artist)
+        return np.asarray(grid.canvas.buffer_rgba())
+
+
+def _grid(count: int, footnote: str) -> "_Grid":
+    """The movies of single extractors share one, as making it takes longer than a short movie."""
+    if getattr(_last, "key", None) != (count, footnote):
+        _last.grid, _last.key = _Grid(count, footnote), (count, footnote)
+    return _last.grid
+
+
+class _Grid:
+    def __init__(self, count: int, footnote: str) -> None:
+        columns = math.ceil(math.sqrt(count))
+        rows = math.ceil(count / columns)
         cell_width, cell_height = _CELL_PX[columns]
         narrow = columns < 3
         left, right, top, bottom = _MARGINS_PX.values()
         top += _LEGEND_ROWS_PX if columns == 1 else 16 if narrow else 8
         width, height = left + columns * cell_width + right, top + rows * cell_height + bottom
         figure = Figure((width / _DPI, height / _DPI), dpi=_DPI)
-        self._canvas = FigureCanvasAgg(figure)
+        self.canvas = FigureCanvasAgg(figure)
 
-        self._panels = []
-        for number, extractor in enumerate(extractors):
+        self.panels, self.titles = [], []
+        for number in range(count):
             row, column = divmod(number, columns)
             x, y = left + column * cell_width, bottom + (rows - 1 - row) * cell_height + _GAP_PX[1] / 2
             size = (cell_width - _GAP_PX[0]) / width, (cell_height - _GAP_PX[1]) / height
             axes = figure.add_axes((x / width, y / height, *size))
-            self._panels.append(curves.CurvePanel(axes, study, extractor, detailed=False))
-            mark = " (new)" if extractor.is_new else ""
-            title = label_text(extractor.name, cell_width // 11 - len(mark)) + mark
-            axes.set_title(title, weight="bold", pad=3, color=RED if extractor.is_new else INK)
-            axes.tick_params(labelleft=column == 0, labelbottom=number + columns >= len(extractors))
+            self.panels.append(curves.CurvePanel(axes, detailed=False))
+            self.titles.append(axes.set_title("", weight="bold", pad=3))
+            axes.tick_params(labelleft=column == 0, labelbottom=number + columns >= count)
             axes.set_ylabel(curves.LEVEL_LABEL if column == 0 else "", labelpad=0)
         figure.text((left + width) / 2 / width, 10 / height, curves.FREQUENCY_LABEL, ha="center")
         figure.text(left / width, 1 - 46 / height, footnote, color=MUTED, size=7)
@@ -53,23 +86,13 @@ class Frames:
         corner = (1 - 28 / width, 1 - (_LEGEND_ROWS_PX - 4 if columns == 1 else 6) / height)
         figure.legend(handles, names, loc="upper right", bbox_to_anchor=corner, ncols=3, fontsize=7)
 
-        self._heading = figure.text(left / width, 1 - 28 / height, "", size=11, weight="bold")
-        self._moving: list[Artist] = [
-            self._heading,
-            *(each for panel in self._panels for each in panel.artists),
-        ]
-        for artist in self._moving:
+        self.heading = figure.text(left / width, 1 - 28 / height, "", size=11, weight="bold")
+        for artist in (
+            self.heading,
+            *self.titles,
+            *(each for panel in self.panels for each in panel.artists),
+        ):
             artist.set_animated(True)
-        self._canvas.draw()
-        self._background = self._canvas.copy_from_bbox(figure.bbox)
-        self.size_px = (width, height)
-
-    def draw(self, signal: int, heading: str) -> Image:
-        """The image is good until the next call."""
-        self._heading.set_text(heading)
-        for panel in self._panels:
-            panel.show(signal)
-        self._canvas.restore_region(self._background)
-        for artist in self._moving:
-            self._canvas.figure.draw_artist(artist)
-        return np.asarray(self._canvas.buffer_rgba())
+        self.canvas.draw()
+        self.blank = self.canvas.copy_from_bbox(figure.bbox)
+        self.size_px, self.longest_title = (width, height), cell_width // 11

@@ -34,6 +34,11 @@ class ComparedExtractor:
     def name(self) -> str:
         return self.locked.name
 
+    @cached_property
+    def row_of(self) -> dict[Any, dict[Any, Any]]:
+        """By signal number."""
+        return self.rows.to_dict("index")
+
     @property
     def slug(self) -> str:
         return slug(self.name)

@@ -17,7 +17,7 @@ from pitchgauge.measurements.compare.report.conditions import Stop, is_number
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.measurements.compare.results.indices import INDICES, SHOWN
 from pitchgauge.pages.drawings import Drawing, figure_drawing
-from pitchgauge.pages.style import MARKERS, PALETTE, SavedFigure, legend_above, plain_log_ticks
+from pitchgauge.pages.style import MARKERS, PALETTE, SavedFigure, axes_at, legend_above, plain_log_ticks
 from pitchgauge.pages.text import label_text, slug
 from pitchgauge.results.intervals import estimate
 from pitchgauge.suite import wording
@@ -109,9 +109,8 @@ def _figure(
     figure = Figure((_LEFT_IN + columns * (width_in + _GAP_IN), rows * row_in))
     for number, group in enumerate(groups):
         row, column = divmod(number, columns)
-        box_in = [_LEFT_IN + column * (width_in + _GAP_IN), (rows - 1 - row) * row_in + _BOTTOM_IN]
-        left, bottom, width, height = [*box_in, width_in, height_in] / np.tile(figure.get_size_inches(), 2)
-        axes = figure.add_axes((left, bottom, width, height))
+        box_in = _LEFT_IN + column * (width_in + _GAP_IN), (rows - 1 - row) * row_in + _BOTTOM_IN
+        axes = axes_at(figure, (*box_in, width_in, height_in), y_label_in=0.47)
         positions = _horizontal_axis(axes, axis, stops)
         _vertical_axis(axes, index, values, labelled=column == 0)
         entries = [
