@@ -1,6 +1,7 @@
 """Fixtures for what a machine may lack. Each skips with the reason; in CI a skip is a failure."""
 
 import os
+import re
 import shutil
 import threading
 
@@ -65,3 +66,21 @@ def browser():
         chromium = playwright.chromium.launch(executable_path=program)
         yield chromium
         chromium.close()
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a report. A console error or a request beyond its folder fails the test."""
+    page = browser.new_page(viewport={"width": 1440, "height": 900})
+    faults = []
+    page.on("console", lambda message: faults.append(message.text) if message.type == "error" else None)
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("request", lambda sent: None if re.match("file:|data:", sent.url) else faults.append(sent.url))
+
+    def visit(folder):
+        page.goto((folder / "index.html").as_uri())
+        return page
+
+    yield visit
+    page.close()
+    assert faults == []

@@ -5,6 +5,7 @@ import shutil
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
 from moviepy import VideoFileClip
 from moviepy.video.io import ffmpeg_writer
@@ -43,24 +44,6 @@ def folder(tmp_path_factory):
     write_folder(folder, Suite(name="two", f0_hz=[120, 240], draws=2), smoothers)
     write_report(folder)
     return folder
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens a report. A console error or a request beyond its folder fails the test."""
-    page = browser.new_page(viewport={"width": 1440, "height": 900})
-    faults = []
-    page.on("console", lambda message: faults.append(message.text) if message.type == "error" else None)
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("request", lambda sent: None if re.match("file:|data:", sent.url) else faults.append(sent.url))
-
-    def visit(folder):
-        page.goto((folder / "index.html").as_uri())
-        return page
-
-    yield visit
-    page.close()
-    assert faults == []
 
 
 def test_the_table_sorts_and_shares_the_first_screen_with_the_maps(folder, visit):
@@ -180,3 +163,34 @@ def test_a_failing_ffmpeg_is_the_machinerys_fault(folder, tmp_path, monkeypatch)
     with figure_style(), pytest.raises(MachineryError, match=r"comparison-1\.mp4.*status 1"):
         next(grid_drawings(Study(read_results(folder)), "f0_hz")).draw(Output(tmp_path, []))
     assert list((tmp_path / "movies").iterdir()) == []
+
+
+def test_a_failure_in_high_voices_shows_in_their_own_row(tmp_path, visit):
+    suite = Suite(name="three", f0_hz=[100, 160, 300, 600], draws=2)
+    rows = write_folder(
+        tmp_path, suite, [Smoother("shy", voiced_from_hz=150)], with_bounds=False
+    ).measurements
+    table = pd.read_csv(tmp_path / "by_voice.csv", index_col="voice")
+    assert table[["lowest_hz", "highest_hz", "ok", "unmeasurable"]].to_numpy().tolist() == [
+        [100, 160, 2, 2],
+        [300, 300, 2, 0],
+        [600, 600, 2, 0],
+    ]
+    assert table["snr_db"].tolist() == pytest.approx(rows.groupby("f0_hz")["snr_db"].mean()[1:].tolist())
+    write_report(tmp_path, brief=True)
+    assert re.search(r"shy\s+2/4.*2/2.*2/2", visit(tmp_path).inner_text("#by-pitch tbody"), re.DOTALL)
+    assert {path.name.split("-")[0] for path in tmp_path.glob("*/[!.]*")} == {"map", "along"}
+
+
+def test_the_methods_paragraph_has_versions_settings_and_citations(tmp_path, visit):
+    citation = "Kim, Salamon, Li and Bello (2018). CREPE. <i>ICASSP</i>."
+    about = Description(standing="port", version="3", upstream="crepe 0.1", citation=citation)
+    suite = Suite(name="s", f0_hz=[240], seed=7, conditions=[Condition(noise="pink", noise_snr_db=20)])
+    smoothers = [Smoother("net", description=about, settings={"step_ms": 5}), Smoother(ODD_NAME)]
+    write_folder(tmp_path, suite, smoothers, with_bounds=False)
+    write_report(tmp_path, brief=True)
+    page = visit(tmp_path)
+    paragraph = page.inner_text("#methods blockquote p")
+    assert f"net (a port; version 3; crepe 0.1; Kim et al., 2018; step_ms=5) and {ODD_NAME}." in paragraph
+    assert all(fact in paragraph for fact in ("seed 7", "noise pink", "20 dB", "Kawahara and Yatabe, 2021"))
+    assert citation in page.locator("#methods li").all_inner_texts()

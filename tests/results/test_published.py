@@ -1,39 +1,124 @@
-"""The comparisons under reports/ are whole, and can be reproduced."""
+"""The runs under reports/ are whole and can be reproduced, and the advice follows from them."""
 
+import itertools
 import re
 
+import pandas as pd
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from publishing.advice import Advice, all_advice
+from publishing.front_page import write_front_page
+from publishing.rankings import Ranking
+from publishing.tables import TABLES, with_table
 
-from pitchgauge.locations import IMAGES
+from pitchgauge.extractors.catalog import select
+from pitchgauge.locations import PUBLISHED
+from pitchgauge.measurements.compare.report import maps
+from pitchgauge.measurements.compare.report.study import Study
 from pitchgauge.measurements.compare.results.folder import read_results
+from pitchgauge.pages.style import figure_style
+from pitchgauge.results.lock import locked_extractors
 from support.cli import succeed
 
-STANDARD = IMAGES.parent / "reports" / "published-standard"
-PAPER = STANDARD.with_name("published-paper")
+SYNTHETIC = {
+    "standard": ["--extractors", "gauge,ninjalx2,harvest,praat", "--f0", "160"],
+    "paper": ["--extractors", "praat,rapt"],
+    "survey": ["--extractors", "gauge,praat-filtered", "--f0", "505"],
+    "vibrato": ["--extractors", "gauge,praat", "--f0", "660"],
+}
+RECORDED = {
+    "probe-speech": ("scored/keele", "praat"),
+    "probe-children": ("children", "gauge"),
+    "probe-vowels": ("sustained", "praat"),
+    "probe-noise": ("scored/keele", "praat"),
+    "score": ("scored", "praat"),
+    "score-noise": ("scored", "praat"),
+}
+FOLDERS = {path.name.removeprefix("published-"): path for path in PUBLISHED.glob("published-*")}
 
 
-@pytest.mark.parametrize(
-    ("folder", "part"),
-    [
-        (STANDARD, ["--extractors", "ninjalx2,harvest,praat", "--f0", "160"]),
-        (PAPER, ["--extractors", "praat,rapt"]),
-    ],
-    ids=["standard", "paper"],
-)
-def test_a_slice_verifies(engine, folder, part):
-    assert "all within the tolerances" in succeed("verify", folder, *part).out
+def files_of(folder):
+    return [path for path in folder.rglob("[!.]*") if path.is_file()]
 
 
-def test_the_standard_run_has_a_row_for_every_extractor_and_pitch():
-    results = read_results(STANDARD)
-    rows = results.measurements.groupby("extractor")["f0_hz"].nunique()
-    assert rows.to_dict() == {each.name: 112 for each in results.lock.extractors}
-    assert len(rows) == 29
+def links_of(folder):
+    page = (folder / "index.html").read_text(encoding="utf-8")
+    return set(re.findall(r'(?:href|src|poster)="(?!#|\w+:)([^"]+)"', page))
 
 
-def test_the_standard_run_holds_all_that_its_page_links_in_30_mb():
-    page = (STANDARD / "index.html").read_text(encoding="utf-8")
-    linked = set(re.findall(r'(?:href|src|poster)="(?!#|\w+:)([^"]+)"', page))
-    files = [path for path in STANDARD.rglob("*") if path.is_file()]
-    assert linked == {path.relative_to(STANDARD).as_posix() for path in files} - {"index.html"}
-    assert sum(path.stat().st_size for path in files) <= 30e6
+@pytest.mark.parametrize("run", SYNTHETIC)
+def test_a_slice_verifies(engine, run):
+    assert "all within the tolerances" in succeed("verify", FOLDERS[run], *SYNTHETIC[run]).out
+
+
+@pytest.mark.parametrize("run", RECORDED)
+def test_a_slice_verifies_on_the_recordings(engine, voices, run):
+    recordings, extractor = RECORDED[run]
+    ran = succeed("verify", FOLDERS[run], "--recordings", voices / recordings, "--extractors", extractor)
+    assert "all within the tolerances" in ran.out
+
+
+def test_every_run_is_verified_and_has_todays_gauge():
+    assert set(FOLDERS) == {*SYNTHETIC, *RECORDED}
+    for folder in FOLDERS.values():
+        (gauge,) = (each for each in locked_extractors(folder) if each.name == "gauge")
+        assert gauge.description.version == select(["gauge"])[0].entry.version
+
+
+@pytest.mark.parametrize(("run", "extractors", "signals"), [("standard", 29, 112), ("survey", 36, 105)])
+def test_a_comparison_has_a_row_for_every_extractor_and_signal(run, extractors, signals):
+    rows = pd.read_csv(FOLDERS[run] / "results.csv")
+    assert rows.groupby("extractor")["signal"].nunique().tolist() == [signals] * extractors
+    assert set(rows["status"]) <= {"ok", "unmeasurable"}
+
+
+@pytest.mark.parametrize("run", sorted(set(FOLDERS) - {"paper"}))
+def test_a_run_holds_what_its_page_links_and_nothing_else(run):
+    held = {path.relative_to(FOLDERS[run]).as_posix() for path in files_of(FOLDERS[run])}
+    assert held == links_of(FOLDERS[run]) | {"index.html"} | ({"CREDITS.md"} if run in RECORDED else set())
+
+
+def test_the_runs_are_small():
+    sizes = {run: sum(path.stat().st_size for path in files_of(folder)) for run, folder in FOLDERS.items()}
+    assert sizes.pop("standard") <= 30e6
+    assert sum(sizes.values()) - sizes["paper"] <= 15e6
+
+
+@pytest.mark.parametrize("draw", [maps.bandwidth_map, maps.variation_map])
+def test_no_label_touches_another_or_a_point_on_the_maps_of_all_extractors(draw):
+    with figure_style():
+        figure = draw(Study(read_results(FOLDERS["survey"])))
+        figure.set_dpi(288)
+        (axes,), renderer = figure.axes, FigureCanvasAgg(figure).get_renderer()
+        labels = [text.get_window_extent(renderer) for text in axes.texts]
+        points = [line.get_window_extent(renderer) for line in axes.lines if line.get_gid()]
+    assert len(labels) == len(points) >= 35
+    pairs = [*itertools.combinations(labels, 2), *itertools.product(labels, points)]
+    assert not any(first.overlaps(second) for first, second in pairs)
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_a_table_of_the_manual_follows_from_the_runs(name):
+    page = (PUBLISHED.parent / name).read_text(encoding="utf-8")
+    assert page == with_table(page, TABLES[name]()), "run python -m publishing"
+
+
+def test_the_front_page_follows_from_the_runs_and_links_to_them(tmp_path, visit):
+    assert write_front_page(tmp_path).read_bytes() == (PUBLISHED / "index.html").read_bytes()
+    assert all((PUBLISHED / link).is_file() for link in links_of(PUBLISHED))
+    page = visit(PUBLISHED)
+    assert page.locator(".advice tbody tr").count() == len(all_advice())
+    scores = pd.read_csv(FOLDERS["score"] / "summary.csv", index_col="extractor")["overall_accuracy"]
+    assert (
+        page.locator(".advice td")
+        .nth(1)
+        .inner_text()
+        .startswith(f"{scores.idxmax()} {100 * scores.max():.1f} %")
+    )
+
+
+def test_the_advice_says_where_gauge_is_not_the_best():
+    ranking = Ranking("", "slow SNR", "dB", 1, {"dio": 30, "yin": 29, "gauge": 20}, ["yin"], [])
+    assert Advice("", "", "", ranking).verdict == (
+        "gauge is not the best here: it is number 3 of 3, with 20.0 dB. This run cannot tell dio from yin."
+    )
