@@ -12,6 +12,9 @@ from pathlib import Path
 
 from pitchgauge.files.ledger import Entry, file_digest
 
+DRAWN = "figures/.drawn"  # what each figure of the page shows
+
+_DRAWN_BEGINNING = rb'\{"[^"]+":\{"content":"[0-9a-f]{16}","saved":'
 _PAGE = "index.html"
 _BRAND = '<h1><span class="brand">pitchgauge</span>'
 _LINK = re.compile(r'(?:href|src|poster)="((?:figures/|movies/)?[\w.-]+)"')
@@ -23,6 +26,7 @@ _TABLES = {
     "compare": {
         "summary.csv": b"extractor,bandwidth_hz,",
         "conditions.csv": b"extractor,bandwidth_hz,",
+        "by_voice.csv": b"extractor,voice,",
         "results.csv": b"extractor,f0_hz,status,",
         "bounds.csv": b"extractor,f0_hz,status,",
         "curves.csv": b"extractor,signal,f0_hz,curve,",
@@ -66,6 +70,8 @@ def unlisted_results(folder: Path) -> list[Entry]:
         beginning = _BEGINNINGS.get(Path(name).suffix)
         if beginning and re.match(beginning, _head(folder / name), re.DOTALL):
             names.append(name)
+    if page and re.match(_DRAWN_BEGINNING, _head(folder / DRAWN)):
+        names.append(DRAWN)
     entries = [Entry(name, command, file_digest(folder / name)) for name in names + [_PAGE] * bool(page)]
     if command == "compare" and isinstance(copies := _lock(folder / _LOCKS[command]).get("files"), dict):
         entries += [Entry(f"inputs/{name}", command, str(digest)) for name, digest in copies.items()]

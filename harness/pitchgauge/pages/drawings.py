@@ -22,10 +22,10 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from pitchgauge.errors import MachineryError
 from pitchgauge.files.outputs import Output, OutputFolder
+from pitchgauge.files.unlisted import DRAWN
 from pitchgauge.locations import source_digest
-from pitchgauge.pages.style import FIGURES, SavedFigure, figure_style, save_figure
+from pitchgauge.pages.style import SavedFigure, figure_style, save_figure
 
-DRAWN = f"{FIGURES}/.drawn"
 _MOST_WORKERS = 8  # each holds a few hundred MB
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 

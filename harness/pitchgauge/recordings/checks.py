@@ -89,7 +89,7 @@ def _against_the_sound(recording: Recording, time_s: Floats, stated_hz: Floats) 
     support = np.median([moment.support(hz) for moment, hz in zip(moments, stated_hz, strict=True)])
     is_unit = bool(fits) and max(fits.values()) >= _AGREES
     is_vouched_for = recording.track_options.f0_unit if is_unit else recording.is_listed or channel_warnings
-    if agreement < _DISAGREES and (is_unit or support < _UNSUPPORTED) and not is_vouched_for:
+    if (is_unit or (agreement < _DISAGREES and support < _UNSUPPORTED)) and not is_vouched_for:
         remedy = (
             "; --f0-unit hz keeps them as they are" if is_unit else ". To score it all the same, use --pairs"
         )

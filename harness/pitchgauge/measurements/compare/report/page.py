@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.files.outputs import OutputFolder
+from pitchgauge.files.unlisted import DRAWN
 from pitchgauge.measurement_kind import Redraw
 from pitchgauge.measurements.compare.report import conditions, explorer, maps
 from pitchgauge.measurements.compare.report.details import DETAILS, detail_drawings, details_of
@@ -22,7 +23,7 @@ from pitchgauge.measurements.compare.report.trends import trend_drawings, trend_
 from pitchgauge.measurements.compare.results.folder import COMMAND, TABLES, Results, read_results, table_path
 from pitchgauge.measurements.compare.results.indices import SHOWN
 from pitchgauge.measurements.compare.results.lock import LOCK
-from pitchgauge.pages.drawings import DRAWN, draw_all
+from pitchgauge.pages.drawings import draw_all
 from pitchgauge.pages.page import render_page
 from pitchgauge.pages.style import FIGURES, figure_files
 from pitchgauge.pages.text import slug
