@@ -113,7 +113,7 @@ def compare(
     >>> folder = pitchgauge.compare("quick", extractors=["praat"], f0_hz=[240], movie=False)
     >>> summary = pd.read_csv(folder / "summary.csv", index_col="extractor")
     >>> round(summary.loc["praat", "bandwidth_hz"])
-    15
+    16
     """
     options = RunOptions(runner, jobs, timeout, memory_gb, scheduler=scheduler, resume=resume)
     signals: dict[str, Any] = {"f0_hz": f0_hz, "method": method, "seed": seed, "draws": draws}

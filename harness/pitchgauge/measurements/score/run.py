@@ -111,12 +111,9 @@ def score(
 
     Examples
     --------
-    >>> import numpy as np
     >>> import pandas as pd
     >>> import pitchgauge
-    >>> wav = pitchgauge.write_signal("vowels/a.wav", f0_hz=200)
-    >>> reference = pd.DataFrame({"time_s": np.arange(100, 900) / 100, "f0_hz": 200})
-    >>> reference.to_csv("vowels/a.csv", index=False)
+    >>> wav = pitchgauge.write_signal("vowels/a.wav", f0_hz=200)  # with its reference, a.truth.csv
     >>> results = pitchgauge.score("vowels", extractors=["praat"], out="scores")
     >>> pd.read_csv(results / "summary.csv")["gross_pitch_error"].tolist()
     [0.0]
