@@ -34,10 +34,6 @@ def runs(cache_folder):
     return [path.name for path in cache_folder.glob("runs/*/")]
 
 
-def heed_ctrl_c():
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
 @pytest.fixture(scope="module")
 def undisturbed(engine, moody, tmp_path_factory):
     out = tmp_path_factory.mktemp("undisturbed")
@@ -56,7 +52,7 @@ def finish(moody, out, cache_folder, undisturbed):
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_run_resumes(engine, moody, undisturbed, tmp_path, cache_folder, how):
-    process = start(*command(moody, tmp_path / "out"), preexec_fn=heed_ctrl_c)
+    process = start(*command(moody, tmp_path / "out"))
     wait_until(lambda: cached(cache_folder))
     run_ids = runs(cache_folder)
     process.send_signal(how)
@@ -78,7 +74,7 @@ def test_ctrl_c_ends_a_build_that_never_would(engine, tmp_path, cache_folder):
     def building():
         return [each for each in engine.api.containers(all=True) if forever in each["Command"]]
 
-    process = start("images", "build", "--extractors", tmp_path, preexec_fn=heed_ctrl_c)
+    process = start("images", "build", "--extractors", tmp_path)
     try:
         wait_until(lambda: any(each["State"] == "running" for each in building()))
         process.send_signal(signal.SIGINT)

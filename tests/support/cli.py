@@ -2,6 +2,7 @@
 
 import csv
 import io
+import signal
 import subprocess
 import sys
 import time
@@ -48,11 +49,15 @@ def refused(*arguments):
     return ran.err
 
 
+def _heed_ctrl_c():
+    """A shell's background job ignores it, and so would all that the tests start."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def start(*arguments, **options):
     """In a process of its own, for tests that interrupt it."""
-    return subprocess.Popen(
-        [*PROGRAM, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
-    )
+    options |= {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "preexec_fn": _heed_ctrl_c}
+    return subprocess.Popen([*PROGRAM, *map(str, arguments)], text=True, **options)
 
 
 def rows(folder, name="results.csv"):

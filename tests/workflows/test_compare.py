@@ -99,7 +99,7 @@ def test_a_newer_or_damaged_folder_is_refused(copy):
     assert "damaged" in refused("report", copy)
     edit(copy / "lock.json", '"format_version": 2', '"format_version": 3')
     for command in ("report", "verify"):
-        assert "format version 2, which is newer" in refused(command, copy)
+        assert "format version 3, which is newer" in refused(command, copy)
 
 
 def test_tuning_finds_the_papers_result(engine, tmp_path):
@@ -108,7 +108,8 @@ def test_tuning_finds_the_papers_result(engine, tmp_path):
     )
     short, long = (float(row["bandwidth_hz"]) for row in rows(tmp_path))
     assert short > 2 * long
-    assert ran.out.splitlines()[2].split()[::6] == ["ninjal:integration_ms=10", "yes"]
+    name, *_, on_the_front = ran.out.splitlines()[2].split()
+    assert (name, on_the_front) == ("ninjal:integration_ms=10", "yes")
 
 
 def test_conditions_draws_and_own_files_reach_the_tables_and_verify(engine, tmp_path):

@@ -104,4 +104,4 @@ def test_extract_takes_the_audio_that_people_have(engine, tmp_path):
     assert np.median(pitchgauge.read_track(tmp_path / "out.csv").f0_hz) == pytest.approx(220, rel=0.03)
     assert "as audio" in refused("extract", "praat", sys.executable)
     assert "No such file" in refused("extract", "praat", tmp_path / "absent.wav")
-    assert "audio file itself" in refused("extract", "praat", tmp_path / "32.wav", "-o", tmp_path / "32.wav")
+    assert "the input itself" in refused("extract", "praat", tmp_path / "32.wav", "-o", tmp_path / "32.wav")

@@ -10,6 +10,7 @@ from pitchgauge.arrays import Floats
 from pitchgauge.errors import InputError
 
 LOWEST_F0_HZ = 15.0
+_LOWEST_GUESS_HZ = 45.0
 _HIGHEST_F0_HZ = 20_000.0
 _STEPS_PER_OCTAVE = {"semitones": 12, "cents": 1200}
 _SCALES: dict[str, Callable[[Floats], Floats]] = {
@@ -98,6 +99,13 @@ def in_hertz(name: str, values: Floats, chosen: str | None, stated: F0Unit | Non
         raise InputError(f"{name}: --f0-unit is {unit}, but the file says that its values are in {stated}")
     f0_hz = unit.to_hertz(values)
     if not np.any(is_voiced := f0_hz > 0):
+        # A mark for unvoiced is one value, and MIREX's negative guess is a pitch with a minus sign.
+        negative = np.unique(values[values < 0])
+        if not (chosen or stated) and len(negative) > 2 and np.median(negative) > -_LOWEST_GUESS_HZ:
+            raise InputError(
+                f"{name}: no value is above 0, and they vary around {np.median(negative):.3g}, as semitones "
+                "do. Give their unit with --f0-unit (such as semitones:440), or hz if nothing is voiced"
+            )
         return f0_hz
     typical, typical_hz = np.median(values[is_voiced]), np.median(f0_hz[is_voiced])
     if chosen and unit != HERTZ and not LOWEST_F0_HZ <= typical_hz <= _HIGHEST_F0_HZ:
