@@ -1,6 +1,6 @@
 """gauge beside NINJALX2, on signals that played no part in its design: python -m benchmarks.gauge_claims
 
-Each row changes one thing in the papers' signal. All use seed 1, and so another modulation than the one that
+Each row changes one thing in the papers' signal. All use seed 4, and so another modulation than those that
 gauge was developed on.
 """
 
@@ -14,7 +14,7 @@ import tomli_w
 
 import pitchgauge
 
-SEED = 1
+SEED = 4
 PITCHES_HZ = [98, 146, 219, 327]  # the centres of four equal parts of 80 to 400 Hz, on a log scale
 PINK = {"noise": "pink", "noise_snr_db": 20}
 CONDITIONS: dict[str, dict[str, Any]] = {

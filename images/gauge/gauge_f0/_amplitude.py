@@ -11,11 +11,12 @@ from scipy.ndimage import convolve1d
 from scipy.signal.windows import hann
 
 from gauge_f0._audio import TINY, Floats
-from gauge_f0._filters import HOPS_PER_PERIOD, HOPS_PER_RADIAN, SMOOTH, filtered, noise_gain, slope
+from gauge_f0._filters import CELL_HOPS, HOPS_PER_RADIAN, SMOOTH, filtered, noise_gain, slope
 
-CELL_HOPS = 4 * HOPS_PER_PERIOD  # local averages are worked out once a cell
 _WINDOW = hann(15)[1:-1] / hann(15).sum()
-REACH_HOPS = CELL_HOPS * (len(_WINDOW) + 4)  # two averages in a row, and the short filters
+_LONG_WINDOW = hann(51)[1:-1] / hann(51).sum()
+# Three averages in a row, and short filters.
+REACH_HOPS = CELL_HOPS * (len(_WINDOW) + len(_LONG_WINDOW) // 2 + 5)
 _BAND = np.convolve(SMOOTH, SMOOTH)  # keeps out the neighbouring harmonics' sidebands
 _RIDGE = 1e-6
 _TYPICAL_MODULATION = 0.25  # of f0: the middle of what can be followed
@@ -32,6 +33,10 @@ class Evidence(NamedTuple):
 
 def local_mean(values: Floats) -> Floats:
     return _to_hops(_over_cells(_cells(values).mean(axis=-1)))
+
+
+def lasting_mean(values: Floats) -> Floats:
+    return _to_hops(convolve1d(_cells(values).mean(axis=-1), _LONG_WINDOW, mode="nearest"))
 
 
 def examine(magnitude: Floats, log_f0: Floats, harmonics: Floats) -> Evidence:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy.signal import convolve, firwin, kaiserord, resample_poly
 
 Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
 
 RATE = 16000  # four times the band, so that a cubic spline interpolates it well
 BAND_HZ = 4000
@@ -15,7 +16,7 @@ _TRANSITION_HZ = 1000
 _STOP_DB = 90
 
 
-def working_copy(samples: Floats, rate: int, block_s: float) -> NDArray[np.float32]:
+def working_copy(samples: Floats, rate: int, block_s: float) -> Singles:
     """Below BAND_HZ, at RATE, with no offset and a peak near 1. Single precision halves a long file."""
     up, down = Fraction(RATE, rate).as_integer_ratio()
     length, shape = kaiserord(_STOP_DB, 2 * _TRANSITION_HZ / (rate * up))
@@ -36,7 +37,7 @@ def working_copy(samples: Floats, rate: int, block_s: float) -> NDArray[np.float
     return copy
 
 
-def excerpt(audio: NDArray[np.float32], start: int, stop: int) -> Floats:
+def excerpt(audio: Singles, start: int, stop: int) -> Floats:
     """Samples from `start` to `stop`, with silence beyond the ends."""
     piece = np.zeros(stop - start)
     inside = audio[max(start, 0) : max(stop, 0)]

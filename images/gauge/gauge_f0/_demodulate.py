@@ -1,4 +1,7 @@
-"""The fine stage: resample so that a guide track's period is constant, and read each harmonic's phase."""
+"""Resample so that a guide track's period is constant, and read each harmonic's amplitude and phase."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -7,63 +10,93 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import map_coordinates
 
-from gauge_f0._amplitude import CELL_HOPS, REACH_HOPS
-from gauge_f0._audio import BAND_HZ, RATE, Floats, excerpt
-from gauge_f0._combine import combine
-from gauge_f0._filters import FLAT, HOPS_PER_PERIOD, kernel
+from gauge_f0._audio import BAND_HZ, RATE, TINY, Floats, Singles, excerpt
+from gauge_f0._filters import CELL_HOPS, HOPS_PER_PERIOD, HOPS_PER_RADIAN, kernel
 
 GUIDE_STEP_S = 0.001
-_HARMONICS = np.arange(1, 13)
-_SAMPLES_PER_PERIOD = 96  # above 48 Hz nothing in the band folds onto those harmonics
+HARMONICS = np.arange(1.0, 17)[:, np.newaxis]
+LARGEST_CORRECTION = 0.3
+_SAMPLES_PER_PERIOD = 96  # above 50 Hz nothing in the band folds onto those harmonics
 _HOP = _SAMPLES_PER_PERIOD // HOPS_PER_PERIOD
 _SPLINE_MARGIN = 24  # a cubic spline forgets its ends within this many points
-_MARGIN_CELLS = -(-(REACH_HOPS + len(FLAT) + _SPLINE_MARGIN) // CELL_HOPS)
 _BLOCK_CELLS_PER_S = 64  # as at 256 Hz
+_BAND_EDGE_HZ = 500
 
 _KERNEL = kernel(_SAMPLES_PER_PERIOD)
-_CARRIERS = np.exp(-2j * np.pi * np.outer(np.arange(len(_KERNEL)) / _SAMPLES_PER_PERIOD, _HARMONICS))
+_CARRIERS = np.exp(-2j * np.pi * np.outer(np.arange(len(_KERNEL)) / _SAMPLES_PER_PERIOD, HARMONICS))
 _FILTERS = (_KERNEL[:, np.newaxis] * _CARRIERS).view(np.float64)  # real and imaginary parts side by side
 
 
-def refine(
-    audio: NDArray[np.float32],
-    guide_hz: Floats,
-    log_coarse: Floats,
+class Harmonics(NamedTuple):
+    """Whole cells of hops. The last three are shaped (harmonic, hop), from the fundamental up."""
+
+    time_s: Floats
+    log_guide: Floats  # smoothed by the window, as the harmonics are
+    magnitude: Floats  # with a column more: the hops lie between its columns
+    corrections: Floats  # what each harmonic would add to the guide
+    in_band: Floats  # from 1 down to 0 at the working copy's edge
+
+
+def reread(
+    audio: Singles,
+    log_guide: Floats,
+    wanted: NDArray[np.bool_],
+    reader: Callable[[Harmonics], tuple[Floats, ...]],
     *,
-    tolerance_cents: float,
+    count: int,
+    reach_hops: int,
     block_s: float,
 ) -> Floats:
-    """A better track than the guide. All three tracks have a value every GUIDE_STEP_S from 0 s."""
+    """The reader's `count` results, a value every GUIDE_STEP_S like the guide, and 0 where not `wanted`.
+
+    Blocks are cut from one grid for the whole file, with the reader's reach around them, so no seam shows.
+    """
+    guide_hz = np.exp(log_guide)
     cycles = cumulative_trapezoid(guide_hz, dx=GUIDE_STEP_S, initial=0)
     cells = (cycles * (HOPS_PER_PERIOD / CELL_HOPS)).astype(np.int64)
-    block = max(1, round(block_s * _BLOCK_CELLS_PER_S))
-    refined_hz = np.empty_like(guide_hz)
-    for start in range(0, cells[-1] + 1, block):
-        first, stop = np.searchsorted(cells, [start, start + block])
-        # Blocks are cut from one grid for the whole file, so their size does not show in the track.
-        hops = np.array([start - _MARGIN_CELLS, cells[stop - 1] + 1 + _MARGIN_CELLS]) * CELL_HOPS
-        positions = np.arange(hops[0] * _HOP, hops[1] * _HOP + len(_KERNEL)) / _SAMPLES_PER_PERIOD
-        time_s = _time_at(positions, cycles, guide_hz)
-        envelopes, log_guide = _demodulate(audio, time_s)
-        centres_s = time_s[(len(_KERNEL) - 1 + _HOP) // 2 :: _HOP][: len(log_guide)]
-        fallback = map_coordinates(log_coarse, [centres_s / GUIDE_STEP_S], order=1, mode="nearest")
-        spline = CubicSpline(centres_s, combine(envelopes, log_guide, fallback, tolerance_cents))
-        refined_hz[first:stop] = np.exp(spline(np.arange(first, stop) * GUIDE_STEP_S))
-    return refined_hz
+    margin = -(-(reach_hops + _SPLINE_MARGIN) // CELL_HOPS)
+    results = np.zeros((count, len(log_guide)))
+    for start, stop in _blocks(np.unique(cells[wanted]), max(1, round(block_s * _BLOCK_CELLS_PER_S)), margin):
+        harmonics = demodulate(audio, cycles, guide_hz, start - margin, stop + margin)
+        points = np.arange(*np.searchsorted(cells, [start, stop]))
+        results[:, points] = CubicSpline(harmonics.time_s, reader(harmonics), axis=1)(points * GUIDE_STEP_S)
+    results[:, ~wanted] = 0
+    return results
 
 
-def _demodulate(audio: NDArray[np.float32], time_s: Floats) -> tuple[NDArray[np.complex128], Floats]:
-    """Envelopes (harmonic, hop) and the guide's log f0 between hops. `time_s` divides its periods evenly."""
-    # The guide passes through the same kernel as the audio, so that its own errors cancel.
-    # Averaging its periods in place of their logarithms would add distortion.
-    running_sum = np.cumsum(-np.log(np.diff(time_s) * _SAMPLES_PER_PERIOD))
-    log_guide = np.diff(_frames(np.concatenate([[0], running_sum])) @ _KERNEL) / _HOP
-    harmonics = _HARMONICS[: max(1, int(BAND_HZ / np.exp(log_guide.min())))]
-    envelopes = (_frames(_interpolate(audio, time_s)) @ _FILTERS[:, : 2 * len(harmonics)]).view(np.complex128)
+def _blocks(cells: NDArray[np.int64], size: int, margin: int) -> Iterator[tuple[int, int]]:
+    """Ranges that cover these cells, and skip the gaps that are worth skipping."""
+    for run in np.split(cells, np.flatnonzero(np.diff(cells) > 2 * margin) + 1):
+        for start in range(run[0], run[-1] + 1, size) if len(run) else ():
+            yield start, min(start + size, run[-1] + 1)
+
+
+def demodulate(audio: Singles, cycles: Floats, guide_hz: Floats, start: int, stop: int) -> Harmonics:
+    """From cell `start` to cell `stop` of a guide that has run through `cycles` at each of its points."""
+    samples = np.arange(start * CELL_HOPS * _HOP, stop * CELL_HOPS * _HOP + len(_KERNEL))
+    time_s = _time_at(samples / _SAMPLES_PER_PERIOD, cycles, guide_hz)
+    log_guide = _smoothed(-np.log(np.diff(time_s) * _SAMPLES_PER_PERIOD))
+    envelopes = (_frames(_interpolate(audio, time_s)) @ _FILTERS).view(np.complex128).T.copy()
     # Take out the turn that each harmonic makes from hop to hop when the guide is right.
-    turns = np.outer(harmonics, np.arange(len(envelopes))) % HOPS_PER_PERIOD
-    rotations = np.exp(-2j * np.pi * np.arange(HOPS_PER_PERIOD) / HOPS_PER_PERIOD)
-    return rotations[turns] * envelopes.T, log_guide
+    steps = envelopes[:, 1:] * envelopes[:, :-1].conj() * np.exp(-2j * np.pi * HARMONICS / HOPS_PER_PERIOD)
+    relative = np.angle(steps + TINY**2) * HOPS_PER_RADIAN / HARMONICS  # silence gets an angle of 0
+    in_band = np.clip((BAND_HZ - HARMONICS * np.exp(log_guide)) / _BAND_EDGE_HZ, 0, 1)
+    in_band[0] = 1
+    return Harmonics(
+        time_s[(len(_KERNEL) - 1 + _HOP) // 2 :: _HOP][: len(log_guide)],
+        log_guide,
+        np.abs(envelopes),
+        np.log1p(np.clip(relative, -LARGEST_CORRECTION, LARGEST_CORRECTION)),
+        in_band,
+    )
+
+
+def _smoothed(log_f0: Floats) -> Floats:
+    """Through the same window as the audio, so that the guide's own errors cancel.
+
+    Averaging its periods in place of their logarithms would add distortion.
+    """
+    return np.diff(_frames(np.concatenate([[0], np.cumsum(log_f0)])) @ _KERNEL) / _HOP
 
 
 def _time_at(positions: Floats, cycles: Floats, guide_hz: Floats) -> Floats:
@@ -75,7 +108,7 @@ def _time_at(positions: Floats, cycles: Floats, guide_hz: Floats) -> Floats:
     return CubicSpline(cycles[knots], knots * GUIDE_STEP_S)(inside) + beyond_s
 
 
-def _interpolate(audio: NDArray[np.float32], time_s: Floats) -> Floats:
+def _interpolate(audio: Singles, time_s: Floats) -> Floats:
     start = int(time_s[0] * RATE) - _SPLINE_MARGIN
     piece = excerpt(audio, start, int(time_s[-1] * RATE) + _SPLINE_MARGIN)
     return map_coordinates(piece, [time_s * RATE - start], order=3, mode="mirror")

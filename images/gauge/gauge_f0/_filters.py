@@ -8,11 +8,12 @@ from scipy.signal import firwin
 from gauge_f0._audio import Floats
 
 HOPS_PER_PERIOD = 4
+CELL_HOPS = 4 * HOPS_PER_PERIOD  # slow averages are worked out once a cell
 KERNEL_PERIODS = 4
 HOPS_PER_RADIAN = HOPS_PER_PERIOD / (2 * np.pi)
 
 # A voice's pulses sample its pitch once a period, so modulation above f0 / 2 folds back.
-_CUTOFF = 0.44
+_CUTOFF = 0.42
 _KAISER_SHAPE = 5
 _LOW_PASS_HOPS = 41
 _FLAT_REACH_HOPS = 28
@@ -38,6 +39,11 @@ def noise_gain(taps: Floats) -> float:
     """From an envelope's noise-to-carrier ratio to the variance of its filtered relative frequency."""
     response = np.convolve(np.diff(SMOOTH, prepend=0, append=0), taps) * HOPS_PER_RADIAN
     return float(response @ response / (SMOOTH @ SMOOTH) / 2)
+
+
+def is_small(ratio: Floats) -> Floats:
+    """A soft switch: 1 well below a ratio of 1, and 0 well above it."""
+    return 1 / (1 + np.square(np.square(ratio)))
 
 
 def _flattening() -> Floats:

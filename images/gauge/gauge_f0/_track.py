@@ -3,26 +3,20 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from scipy.ndimage import gaussian_filter1d, map_coordinates
-from scipy.signal import firwin
+from numpy.typing import ArrayLike
+from scipy.ndimage import map_coordinates
 
 from gauge_f0._audio import Floats, working_copy
-from gauge_f0._demodulate import GUIDE_STEP_S, refine
-from gauge_f0._filters import filtered
-from gauge_f0._search import STEP_S, search
+from gauge_f0._demodulate import GUIDE_STEP_S
+from gauge_f0._features import STEP_S
+from gauge_f0._follow import follow
+from gauge_f0._search import search
 
 _BLOCK_S = 4.0
-_PASSES = 3
-_GUIDE_BLUR_S = 0.004
-_FARTHEST_FROM_COARSE = 1.25  # as a ratio; nearer than any other harmonic or subharmonic
-# High voices could be followed further, but only into what the formants add.
-_FASTEST_MODULATION_HZ = 125
-_OUTPUT_LOW_PASS = firwin(41, _FASTEST_MODULATION_HZ, window=("kaiser", 5), fs=1 / GUIDE_STEP_S)
 
 
 class Pitch(NamedTuple):
-    """Frame centres in seconds (sample 0 is at 0 s), f0 in Hz (0 when unvoiced) and periodicity (0 to 1)."""
+    """Frame centres in seconds (sample 0 is at 0 s), f0 in Hz (0 when unvoiced) and confidence (0 to 1)."""
 
     time_s: Floats
     f0_hz: Floats
@@ -42,10 +36,10 @@ def track(
 ) -> Pitch:
     """The f0 of one channel of audio, on any scale, sampled at `rate` Hz (8000 to 192000).
 
-    `floor_hz` and `ceiling_hz` bound the search, and `step_ms` is the time between frames. Frames tend to be
-    unvoiced when their periodicity is under `voicing_threshold`, or their level under `silence_db` relative
-    to the loudest frame. Fast detail is left out where noise would put more than `tolerance_cents` of
-    error into it. Raises ValueError for input or settings that make no sense.
+    `floor_hz` and `ceiling_hz` bound the search, and `step_ms` is the time between frames. A frame is voiced
+    if its confidence is above `voicing_threshold`. The confidence falls as its level nears `silence_db`,
+    relative to the loudest frame. A smaller `tolerance_cents` leaves out more fast detail where the sound is
+    noisy. Raises ValueError for input or settings that make no sense.
     """
     _check_within("rate", rate, 8000, 192000)
     if rate != int(rate):
@@ -65,33 +59,13 @@ def track(
     if len(channel) == 0:
         return Pitch(time_s, f0_hz, f0_hz.copy())
     audio = working_copy(channel, int(rate), _BLOCK_S)
-    coarse = search(
-        audio,
-        floor_hz=floor_hz,
-        ceiling_hz=ceiling_hz,
-        voicing_threshold=voicing_threshold,
-        silence_db=silence_db,
-        block_s=_BLOCK_S,
-    )
-    coarse_s = np.arange(len(coarse.f0_hz)) * STEP_S
-    voiced = np.interp(time_s, coarse_s, coarse.f0_hz > 0) > 0.499  # a tie is voiced, however it rounds
+    coarse = search(audio, floor_hz=floor_hz, ceiling_hz=ceiling_hz, silence_db=silence_db, block_s=_BLOCK_S)
+    confidence = np.interp(time_s, np.arange(len(coarse.f0_hz)) * STEP_S, coarse.confidence)
+    voiced = confidence > voicing_threshold
     if voiced.any():
-        log_f0 = _follow(audio, coarse.f0_hz, tolerance_cents)
+        log_f0 = follow(audio, coarse.f0_hz, coarse.confidence > voicing_threshold, tolerance_cents, _BLOCK_S)
         f0_hz[voiced] = np.exp(_resample(log_f0, time_s[voiced]))
-    return Pitch(time_s, f0_hz, np.interp(time_s, coarse_s, coarse.periodicity))
-
-
-def _follow(audio: NDArray[np.float32], coarse_hz: Floats, tolerance_cents: float) -> Floats:
-    """Log f0 every GUIDE_STEP_S, bridging the unvoiced stretches."""
-    voiced = np.flatnonzero(coarse_hz)
-    time_s = np.arange(round(len(coarse_hz) * STEP_S / GUIDE_STEP_S) + 1) * GUIDE_STEP_S
-    bridged = np.interp(time_s, voiced * STEP_S, np.log(coarse_hz[voiced]))
-    log_coarse = gaussian_filter1d(bridged, _GUIDE_BLUR_S / GUIDE_STEP_S)
-    guide_hz = first_hz = np.exp(log_coarse)
-    for _ in range(_PASSES):
-        guide_hz = refine(audio, guide_hz, log_coarse, tolerance_cents=tolerance_cents, block_s=_BLOCK_S)
-        np.clip(guide_hz, first_hz / _FARTHEST_FROM_COARSE, first_hz * _FARTHEST_FROM_COARSE, out=guide_hz)
-    return filtered(np.log(guide_hz), _OUTPUT_LOW_PASS)
+    return Pitch(time_s, f0_hz, confidence)
 
 
 def _resample(values: Floats, time_s: Floats) -> Floats:

@@ -1,0 +1,105 @@
+"""What the search's network sees: for each frame and each trial pitch, the spectrum around its harmonics."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+from scipy.ndimage import maximum_filter1d
+
+from gauge_f0._audio import BAND_HZ, RATE, TINY, Singles, excerpt
+
+STEP_S = 0.01
+HOP = round(STEP_S * RATE)
+BINS_PER_OCTAVE = 18
+PITCHES_HZ = 27.5 * 2 ** (np.arange(115) / BINS_PER_OCTAVE)
+LEVEL_REACH = 25  # frames; levels are relative to the loudest frame this near
+
+_WINDOWS = (160, 320, 640)  # samples at half of RATE, which the band allows: 20, 40 and 80 ms
+_MANY = (0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 5.5, 6, 7, 8)
+_MULTIPLES = ((1, 1.5, 2, 3), _MANY, _MANY)  # of the trial pitch, for each window
+_POINTS_PER_BIN = 3
+_POINTS_PER_OCTAVE = _POINTS_PER_BIN * BINS_PER_OCTAVE
+_GRID_HZ = PITCHES_HZ[0] / 2 * 2 ** (np.arange(445) / _POINTS_PER_OCTAVE)  # up to the band's edge
+_BAND_CENTRES_HZ = np.geomspace(60, 3300, 12)
+_FLOOR = 1e-6  # of the frame's power
+
+
+class Spectra(NamedTuple):
+    """Each has a row a frame. Levels are in units of 20 dB."""
+
+    levels: Singles  # (frame, window, point of _GRID_HZ), relative to the frame
+    combs: Singles  # (frame, trial pitch, comb): correlations at the trial period
+    bands: Singles  # (frame, band): the whole band, then parts of it, relative to the loudest frame nearby
+
+
+def spectra(audio: Singles, start: int, stop: int) -> tuple[Spectra, Singles]:
+    """The frames from `start` to `stop`, and the power of each."""
+    reach = max(_WINDOWS)
+    piece = excerpt(audio, start * HOP - reach, (stop - 1) * HOP + reach + 1)[::2].astype(np.float32)
+    frames = sliding_window_view(piece, reach + 1)[:: HOP // 2]
+    powers = [_power_spectra(frames, length) for length in _WINDOWS]
+    levels, combs = [], []
+    for length, power in zip(_WINDOWS, powers, strict=True):
+        to_grid, teeth, parts = _tables(length)
+        share = power / power.sum(axis=1, keepdims=True)
+        levels.append(np.log10(share @ to_grid + _FLOOR) / 2 + 1.5)
+        magnitude = np.sqrt(share)
+        for values, part in zip((share, magnitude, magnitude), parts, strict=True):
+            weighted = values * part
+            combs.append(2 * weighted @ teeth / (weighted.sum(axis=1, keepdims=True) + _FLOOR))
+    power = powers[0].sum(axis=1)
+    loudest = maximum_filter1d(power, 2 * LEVEL_REACH + 1, mode="nearest")[:, np.newaxis]
+    bands = np.column_stack([power, powers[0] @ _triangles(_WINDOWS[0], _BAND_CENTRES_HZ, 0.44)])
+    bands = np.log10(bands / loudest + _FLOOR) / 2 + 1
+    return Spectra(np.stack(levels, axis=1), np.stack(combs, axis=2), bands), power
+
+
+def by_pitch(seen: Spectra) -> Singles:
+    """The network's input, shaped (frame, trial pitch, feature)."""
+    shape = seen.combs.shape[:2]
+    harmonics = seen.levels.reshape(shape[0], -1).take(_harmonic_points(), axis=1)
+    level = np.broadcast_to(seen.bands[:, :1], shape)
+    height = np.broadcast_to(np.log2(PITCHES_HZ / 200) / 2, shape)
+    return np.concatenate([harmonics, seen.combs, np.stack([level, height], 2)], axis=2, dtype=np.float32)
+
+
+@cache
+def _harmonic_points() -> np.ndarray:
+    first = _POINTS_PER_BIN * np.arange(len(PITCHES_HZ)) + _POINTS_PER_OCTAVE
+    return np.column_stack(
+        [
+            np.minimum(first + round(_POINTS_PER_OCTAVE * np.log2(multiple)), len(_GRID_HZ) - 1)
+            + window * len(_GRID_HZ)
+            for window, multiples in enumerate(_MULTIPLES)
+            for multiple in multiples
+        ]
+    )
+
+
+def _power_spectra(frames: Singles, length: int) -> Singles:
+    cut = (frames.shape[1] - length) // 2
+    centre = frames[:, cut : cut + length + 1]
+    window = np.hanning(length + 1).astype(np.float32)
+    centre = centre - (centre @ window / window.sum())[:, np.newaxis]
+    return np.abs(fft.rfft(centre * window, 2 * length)) ** 2 + np.float32(TINY)
+
+
+def _triangles(length: int, centres_hz: np.ndarray, width: float) -> Singles:
+    """Sums of a spectrum around each centre, `width` of it to each side or at least one bin."""
+    frequency_hz = np.linspace(0, BAND_HZ, length + 1)[:, np.newaxis]
+    distance = np.abs(frequency_hz - centres_hz) / np.maximum(width * centres_hz, BAND_HZ / length)
+    return np.maximum(1 - distance, 0).astype(np.float32)
+
+
+@cache
+def _tables(length: int) -> tuple[Singles, Singles, Singles]:
+    """For one window: the way to _GRID_HZ, a cosine for each trial period, and each comb's band."""
+    frequency_hz = np.linspace(0, BAND_HZ, length + 1)
+    cycles = frequency_hz[:, np.newaxis] / PITCHES_HZ
+    # High harmonics fall between the teeth of neighbouring trial pitches, so the teeth fade.
+    teeth = np.cos(2 * np.pi * cycles) / (1 + (cycles / 14) ** 2)
+    low = 1 / (1 + (frequency_hz / 900) ** 4)
+    parts = np.array([np.ones_like(low), low, 1 - low]) * np.minimum(frequency_hz / 80, 1) ** 2
+    return _triangles(length, _GRID_HZ, 0.026), teeth.astype(np.float32), parts.astype(np.float32)

@@ -1,0 +1,135 @@
+"""The fine stage: from the coarse track to one that is as detailed as the sound allows."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import solveh_banded
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import firwin
+
+from gauge_f0 import _changing, _steady
+from gauge_f0._audio import Floats, Singles
+from gauge_f0._demodulate import GUIDE_STEP_S, reread
+from gauge_f0._features import STEP_S
+from gauge_f0._filters import filtered, is_small
+
+Flags = NDArray[np.bool_]
+
+_LOG_CENT = np.log(np.log(2) / 1200)
+_PASSES = 3
+_GUIDE_BLUR_S = 0.004
+_FARTHEST_FROM_COARSE = np.log(1.25)  # nearer than any other harmonic or subharmonic
+
+_CUTOFF_HZ = 45  # for a voice that changes
+_HIGHEST_CUTOFF = 0.6  # of f0
+_KNEE = 4  # tolerances; from this error on, the cutoff falls
+_CUTOFF_POWER = 0.35
+_COARSE_SHARE = 0.53  # of the widest cutoff
+_EDGE_S = 0.012  # near the ends of a voiced stretch, part of the window holds no voice
+
+# Expected errors. The model of a steady vocal tract is tried below the first, and used below the second.
+_WORTH_A_TRY_CENTS, _STEADY_CENTS, _CLEAN_CENTS = 5, 0.8, 0.15
+_BRIEF_EXCESS = 4  # an error this many times too large counts at once, however brief
+_LASTING_S = 0.05
+_CLEAR_EVIDENCE = 0.4
+_BRIEF_DOUBT_S = 3
+_FADE_S = 0.03
+# High voices could be followed further, but only into what the formants add.
+_CLEAN_LOW_PASS = firwin(41, 125, window=("kaiser", 5), fs=1 / GUIDE_STEP_S)
+_NOISY_LOW_PASS = firwin(81, 60, window=("kaiser", 5), fs=1 / GUIDE_STEP_S)
+
+
+def follow(
+    audio: Singles, coarse_hz: Floats, voiced: Flags, tolerance_cents: float, block_s: float
+) -> Floats:
+    """Log f0 every GUIDE_STEP_S, from a track with a frame every STEP_S. It bridges unvoiced stretches."""
+    frames = np.arange(round(len(coarse_hz) * STEP_S / GUIDE_STEP_S) + 1) * (GUIDE_STEP_S / STEP_S)
+    wanted = np.interp(frames, np.arange(len(voiced)), voiced) > 0
+    coarse = _blurred(np.interp(frames, np.flatnonzero(voiced), np.log(coarse_hz[voiced])), _GUIDE_BLUR_S)
+    log_f0, log_cents = _as_changing(audio, coarse, wanted, tolerance_cents, block_s)
+    wanted &= _blurred(log_cents, _LASTING_S) < np.log(_WORTH_A_TRY_CENTS)
+    return _as_steady(audio, log_f0, wanted, min(_STEADY_CENTS, tolerance_cents), block_s)
+
+
+def _as_changing(
+    audio: Singles, coarse: Floats, wanted: Flags, tolerance_cents: float, block_s: float
+) -> tuple[Floats, Floats]:
+    """Log f0, and the log of its expected error in cents before the smoothing."""
+    log_f0 = coarse
+    inside = np.clip(2 * _blurred(wanted.astype(np.float64), _EDGE_S) - 1, 0, 1) ** 2 * wanted
+    for _ in range(_PASSES):
+        correction, log_error = reread(
+            audio,
+            log_f0,
+            wanted,
+            _changing.read_changing,
+            count=2,
+            reach_hops=_changing.REACH_HOPS,
+            block_s=block_s,
+        )
+        log_cents = log_error - _LOG_CENT
+        widest_hz = np.minimum(_CUTOFF_HZ, _HIGHEST_CUTOFF * np.exp(log_f0))
+        share = inside / (1 + (np.exp(log_cents) / (_KNEE * tolerance_cents)) ** 2) ** _CUTOFF_POWER
+        log_f0 = _within_reach(_smooth(log_f0 + correction, coarse, widest_hz, share), coarse)
+    return log_f0, log_cents
+
+
+def _as_steady(audio: Singles, changing: Floats, wanted: Flags, bound_cents: float, block_s: float) -> Floats:
+    """Replaces the track wherever the model of a steady vocal tract fits."""
+    log_f0 = changing
+    for _ in range(_PASSES):
+        alone, alone_error, mixed, mixed_error, call_for_overtones = reread(
+            audio,
+            log_f0,
+            wanted,
+            _steady.read_steady,
+            count=5,
+            reach_hops=_steady.REACH_HOPS,
+            block_s=block_s,
+        )
+        overtones = _settled(call_for_overtones)
+        log_cents = _blend(alone_error, mixed_error, overtones) - _LOG_CENT
+        excess = (log_cents - np.log(bound_cents)) * wanted
+        trust = _settled(-_blurred(excess, _FADE_S)) * is_small(np.exp(excess) / _BRIEF_EXCESS) * wanted
+        log_f0 = _within_reach(_blend(changing, _blend(alone, mixed, overtones), trust), changing)
+    noisy = _settled(_blurred(log_cents, _LASTING_S) - np.log(_CLEAN_CENTS))
+    return _blend(filtered(log_f0, _CLEAN_LOW_PASS), filtered(log_f0, _NOISY_LOW_PASS), noisy)
+
+
+def _settled(evidence: Floats) -> Floats:
+    """1 where the evidence is above 0 and 0 where it is below, changing only when the evidence is clear.
+
+    Two readings differ in their delay, so a blend of them that wavered would be worse than either.
+    """
+    clear = np.sign(evidence) * (np.abs(evidence) > _CLEAR_EVIDENCE)
+    starts = np.flatnonzero(np.diff(clear, prepend=np.nan))
+    sides, lengths = clear[starts], np.diff(starts, append=len(evidence))
+    around = np.sign(np.convolve(sides, [1, 0, 1])[1:-1]) * (lengths < _BRIEF_DOUBT_S / GUIDE_STEP_S)
+    # An unclear stretch is decided as a whole: a brief one by neighbours that agree, any other by its mean.
+    leaning = np.select([sides != 0, around != 0], [sides, around], np.add.reduceat(evidence, starts))
+    return _blurred(np.repeat(1.0 * (leaning > 0), lengths), _FADE_S)
+
+
+def _blend(first: Floats, second: Floats, share_of_second: Floats) -> Floats:
+    return first + share_of_second * (second - first)
+
+
+def _blurred(values: Floats, deviation_s: float) -> Floats:
+    return gaussian_filter1d(values, deviation_s / GUIDE_STEP_S)
+
+
+def _within_reach(log_f0: Floats, coarse: Floats) -> Floats:
+    return np.clip(log_f0, coarse - _FARTHEST_FROM_COARSE, coarse + _FARTHEST_FROM_COARSE)
+
+
+def _smooth(readings: Floats, coarse: Floats, widest_hz: Floats, share: Floats) -> Floats:
+    """Whittaker's smoother: a low-pass at a varying share of the widest cutoff.
+
+    Where that share is low the coarse track leads, and where it is 1 the coarse track has no say.
+    """
+    widest = (2 * np.pi * GUIDE_STEP_S * widest_hz) ** 4
+    weights = widest * share**4
+    pull = (widest - weights) * _COARSE_SHARE**4 * is_small(share / _COARSE_SHARE)
+    rows = np.ones(len(readings) - 2)  # of the second difference, whose square is the penalty
+    bands = np.array([np.convolve(rows, taps) for taps in ([1, 4, 1], [-2, -2, 0], [1, 0, 0])])
+    bands[0] += weights + pull
+    return solveh_banded(bands, weights * readings + pull * coarse, lower=True, overwrite_ab=True)
