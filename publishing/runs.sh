@@ -15,7 +15,6 @@ scored=$usual,pefac
 compare() {
     pitchgauge compare "$@" --no-movie --out "$out" --overwrite
     gzip -nf9 "$out"/{curves,bound_curves,traces}.csv
-    pitchgauge report "$out" --brief
 }
 
 probe() {
@@ -27,7 +26,6 @@ probe() {
 score() {
     pitchgauge score "$voices/scored" --extractors "$scored" "$@" --out "$out" --overwrite
     rm -r "$out"/{tracks,references-as-read,viewer,disagreements.csv}
-    pitchgauge report "$out"
     cp publishing/credits.md "$out/CREDITS.md"
 }
 
@@ -45,4 +43,5 @@ for run in "${@:-${runs[@]}}"; do
     score-noise) score --noise pink --noise-snr-db 0 ;;
     *) echo "there is no run $run; choose from ${runs[*]}" >&2 && exit 2 ;;
     esac
+    pitchgauge report "$out" --brief
 done

@@ -44,7 +44,7 @@ def write_report(
     overwrite : bool
         Whether to replace files of yours that have the names of the page or its figures.
     brief : bool
-        Whether to leave out a comparison's movies and the figures of single extractors, to keep it small.
+        Whether to keep the folder small, by leaving out movies and the less needed figures.
 
     Returns
     -------

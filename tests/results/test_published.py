@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import shutil
 
 import pandas as pd
 import pytest
@@ -76,6 +77,17 @@ def test_a_comparison_has_a_row_for_every_extractor_and_signal(run, extractors, 
 def test_a_run_holds_what_its_page_links_and_nothing_else(run):
     held = {path.relative_to(FOLDERS[run]).as_posix() for path in files_of(FOLDERS[run])}
     assert held == links_of(FOLDERS[run]) | {"index.html"} | ({"CREDITS.md"} if run in RECORDED else set())
+
+
+@pytest.mark.parametrize("run", ["probe-noise", "score"])
+def test_a_brief_page_can_be_drawn_in_full_and_back(run, tmp_path):
+    folder = shutil.copytree(FOLDERS[run], tmp_path / run)
+    sizes = []
+    for options in ([], ["--brief"]):
+        succeed("report", folder, *options)
+        assert all((folder / link).is_file() for link in links_of(folder))
+        sizes.append(sum(path.stat().st_size for path in files_of(folder)))
+    assert sizes[1] < 0.8 * sizes[0]
 
 
 def test_the_runs_are_small():

@@ -62,7 +62,7 @@ def report(
     no_movie: options.NoMovie = False,
     movie_axis: options.MovieAxis = None,
     brief: Annotated[
-        bool, Option("--brief", help="Leave out a comparison's movies and its figures of single extractors.")
+        bool, Option("--brief", help="Keep the folder small: leave out movies and the less needed figures.")
     ] = False,
     overwrite: options.Overwrite = False,
 ) -> None:

@@ -154,14 +154,14 @@ def figure_files(name: str, *, png: bool = False) -> dict[str, str]:
 
 
 def save_figure(
-    figure: Figure, output: Output, name: str, *, png: bool = False, outlines: bool = True
+    figure: Figure, output: Output, name: str, *, pdf: bool = True, png: bool = False, outlines: bool = True
 ) -> SavedFigure:
     """Write figures/`name`.svg and .pdf under a page's folder. The same figure gives the same bytes.
 
     The PDF's lettering is `outlines`, or else a Type 3 font, which is smaller but which publishers refuse.
     Embedding TrueType would take three times as long as the drawing.
     """
-    files = figure_files(name, png=png)
+    files = {kind: file for kind, file in figure_files(name, png=png).items() if pdf or kind != "pdf"}
     for kind, file in files.items():
         if kind == "pdf" and outlines:
             for text in figure.findobj(Text):

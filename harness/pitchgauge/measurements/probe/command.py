@@ -115,7 +115,7 @@ def conclude(folder: Path) -> None:
 def _redraw(folder: Path, request: Redraw) -> Path:
     from pitchgauge.measurements.probe.page import redraw
 
-    return redraw(folder, overwrite=request.overwrite)
+    return redraw(folder, request)
 
 
 def _verify(folder: Path, rerun: "Rerun") -> "Verification":

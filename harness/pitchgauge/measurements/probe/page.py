@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from pitchgauge.files.outputs import OutputFolder
+from pitchgauge.measurement_kind import Redraw
 from pitchgauge.measurements.probe import plots, wording
 from pitchgauge.measurements.probe.analysis import AGREE_CENTS, DIFFERENCE, JUDGED
 from pitchgauge.measurements.probe.indices import BANDWIDTH, EDGES, INDICES, SLOW_ERROR
@@ -31,13 +32,13 @@ _EXTRACTOR = Column("Extractor", numeric=False)
 _JUDGED_S = Column("Judged", "s", "The voice that its gain and SNR come from")
 
 
-def redraw(folder: Path, *, overwrite: bool) -> Path:
+def redraw(folder: Path, request: Redraw) -> Path:
     results = read_results(folder)
-    with OutputFolder(folder, PAGE_FILES, command="probe", overwrite=overwrite) as output:
-        return draw_page(output, results)
+    with OutputFolder(folder, PAGE_FILES, command="probe", overwrite=request.overwrite) as output:
+        return draw_page(output, results, brief=request.brief)
 
 
-def draw_page(output: OutputFolder, results: Results) -> Path:
+def draw_page(output: OutputFolder, results: Results, *, brief: bool = False) -> Path:
     has_data = {
         "curves": len(results.curves),
         "map": results.judged[BANDWIDTH.column].count(),
@@ -45,7 +46,7 @@ def draw_page(output: OutputFolder, results: Results) -> Path:
     }
     with figure_style():
         figures = {
-            name: save_figure(draw(results), output, f"probe-{name}")
+            name: save_figure(draw(results), output, f"probe-{name}", pdf=not brief)
             for name, draw in _DRAW.items()
             if has_data[name]
         }

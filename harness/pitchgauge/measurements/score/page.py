@@ -26,7 +26,7 @@ from pitchgauge.results.notices import grouped, some_names
 
 Table = tuple[list[Column], list[list[Cell]]]
 
-_MOST_ROWS = 500
+_MOST_ROWS, _MOST_BRIEF_ROWS = 500, 50
 _SPECTRA, _ACCURACY = "scores-spectra", "scores-bandwidth"
 _MEASURES = [
     Column(each.title, each.unit, each.help, highest_first=each.better == "higher")
@@ -51,10 +51,10 @@ def redraw(folder: Path, request: Redraw) -> Path:
     with OutputFolder(
         folder, names, command=COMMAND, overwrite=request.overwrite, recognise=is_viewer_script
     ) as output:
-        return draw_page(output, scores)
+        return draw_page(output, scores, brief=request.brief)
 
 
-def draw_page(output: OutputFolder, scores: Scores) -> Path:
+def draw_page(output: OutputFolder, scores: Scores, *, brief: bool = False) -> Path:
     lock, old_format = scores.lock, scores.lock.format_version == 1
     summary = scores.summary.query("files > 0").sort_values(RANKED_BY.column, ascending=False, kind="stable")
     scored = scores.by_file[scores.by_file["status"] == "ok"]
@@ -73,7 +73,7 @@ def draw_page(output: OutputFolder, scores: Scores) -> Path:
         overall=_overall(scores, summary),
         sentences={index.title: said for index in HEADLINES if (said := against_the_best(scores, index))},
         differences=_differences(scores.differences),
-        by_file=_by_file(scored, linked=viewer is not None),
+        by_file=_by_file(scored, _MOST_BRIEF_ROWS if brief else _MOST_ROWS, linked=viewer is not None),
         scored_rows=len(scored),
         agreement=_agreement(scores.agreement),
         failures=failures.head(_MOST_ROWS).to_dict("records"),
@@ -141,8 +141,8 @@ def _overall(scores: Scores, summary: pd.DataFrame) -> Table:
     return [_EXTRACTOR, *_MEASURES, Column("Files")], rows
 
 
-def _by_file(scored: pd.DataFrame, *, linked: bool) -> Table:
-    worst = scored.sort_values(RANKED_BY.column, kind="stable").head(_MOST_ROWS)
+def _by_file(scored: pd.DataFrame, most_rows: int, *, linked: bool) -> Table:
+    worst = scored.sort_values(RANKED_BY.column, kind="stable").head(most_rows)
     rows = [
         [
             Cell(row["extractor"]),

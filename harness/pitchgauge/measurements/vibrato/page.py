@@ -64,16 +64,16 @@ def redraw(folder: Path, request: Redraw) -> Path:
     results = read_results(folder)
     names = page_files([each.name for each in results.lock.extractors])
     with OutputFolder(folder, names, command=COMMAND, overwrite=request.overwrite) as output:
-        return draw_page(output, results)
+        return draw_page(output, results, brief=request.brief)
 
 
-def draw_page(output: OutputFolder, results: Results) -> Path:
+def draw_page(output: OutputFolder, results: Results, *, brief: bool = False) -> Path:
     summary, rows, grid = results.summary, results.rows, results.lock.grid
     erring = summary[summary["within_2_pct"] < summary["cases"]]
     with style.figure_style():
         figures = {
             name: style.save_figure(
-                _heat_map(grid, rows[rows["extractor"] == name]), output, _figure_name(name)
+                _heat_map(grid, rows[rows["extractor"] == name]), output, _figure_name(name), pdf=not brief
             )
             for name in erring.loc[erring["measured"] > 0, "extractor"]
         }
