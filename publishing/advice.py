@@ -48,8 +48,10 @@ def all_advice() -> list[Advice]:
     survey = "published-survey"
     speech, vowels, singing, noise = "Speech", "Sustained vowels", "Singing", "Noisy recordings"
     right, small = "the right pitch and voicing", "small, quick changes of pitch"
+    voiced = "the right pitch, where you know the voicing"
     return [
         Advice(speech, right, "Speech and voice samples with a laryngograph", by_score("published-score")),
+        Advice(speech, voiced, "The same recordings", by_score("published-score", "raw_pitch_accuracy")),
         Advice(speech, small, "Ten adults who read English", by_probe("published-probe-speech")),
         Advice(
             speech, "the same in children", "Children of six or seven", by_probe("published-probe-children")
@@ -87,5 +89,6 @@ def all_advice() -> list[Advice]:
         Advice(
             noise, right, "The scored recordings in pink noise at 0 dB", by_score("published-score-noise")
         ),
+        Advice(noise, voiced, "The same recordings", by_score("published-score-noise", "raw_pitch_accuracy")),
         Advice(noise, small, "The ten adults in pink noise at 10 dB", by_probe("published-probe-noise")),
     ]

@@ -51,14 +51,14 @@ def by_probe(folder: str) -> Ranking:
     return Ranking(folder, "slow SNR", "dB", 1, values, tied, results.lock.extractors)
 
 
-def by_score(folder: str) -> Ranking:
+def by_score(folder: str, column: str = "overall_accuracy") -> Ranking:
     scores = read_scores(PUBLISHED / folder)
-    values = _ranked(100 * scores.summary.set_index("extractor")["overall_accuracy"])
+    values = _ranked(100 * scores.summary.set_index("extractor")[column])
     best, *others = values
-    pairs = scores.differences.query("measure == 'overall_accuracy'")
+    pairs = scores.differences[scores.differences["measure"] == column]
     pairs = pairs[pairs["better"] == best]
     tied = [name for name in others if name not in {*pairs["extractor"], *pairs["other"]}]
-    return Ranking(folder, "overall accuracy", "%", 1, values, tied, scores.lock.extractors)
+    return Ranking(folder, column.replace("_", " "), "%", 1, values, tied, scores.lock.extractors)
 
 
 def by_survey(folder: str, voice: str, column: str) -> Ranking:

@@ -46,7 +46,7 @@ def figure_drawing(name: str, content: str, make: Callable[[], Figure | None], *
         figure = make()
         return save_figure(figure, output, name, **saving) if figure else None
 
-    return Drawing(name, content, draw)
+    return Drawing(name, digest(content, saving), draw)
 
 
 class _Drawn(BaseModel):

@@ -72,7 +72,7 @@ def draw_report(
     check_movie_axis(suite, axis)
 
     drawings = [*grid_drawings(study, axis)] if movie else []
-    drawings += [*maps.map_drawings(study), *trend_drawings(study)]
+    drawings += [*maps.map_drawings(study), *trend_drawings(study, pdf=not brief)]
     drawings += [*own_drawings(study, axis)] if movie else []
     drawings += [] if brief else detail_drawings(study)
     saved = draw_all(output, drawings, workers)

@@ -53,7 +53,7 @@ def _figure_name(axis: str, noise: str | None, index: str) -> str:
     return f"along-{_name(axis, noise)}-{index}"
 
 
-def trend_drawings(study: Study) -> Iterator[Drawing]:
+def trend_drawings(study: Study, *, pdf: bool) -> Iterator[Drawing]:
     def make(axis: str, noise: str | None, index: str) -> Figure | None:
         stops = conditions.stops_along(study.suite, axis, noise)
         values = np.array([values_along(study, each, index, stops) for each in study.extractors])
@@ -61,7 +61,9 @@ def trend_drawings(study: Study) -> Iterator[Drawing]:
 
     for sweep in conditions.sweeps(study.suite):
         for index in SHOWN:
-            yield figure_drawing(_figure_name(*sweep, index), study.content, partial(make, *sweep, index))
+            yield figure_drawing(
+                _figure_name(*sweep, index), study.content, partial(make, *sweep, index), pdf=pdf
+            )
 
 
 def trends_of(study: Study, saved: Mapping[str, SavedFigure]) -> list[Trend]:
