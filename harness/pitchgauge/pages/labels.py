@@ -1,5 +1,6 @@
 """Puts a label by each point of a scatter plot, clear of all other labels and points.
 
+On maps of thirty extractors, adjustText leaves labels on each other, and textalloc leaves some on points.
 Lengths are in typographic points; a box is (left, bottom, right, top).
 """
 
