@@ -89,6 +89,15 @@ def test_the_mean_is_that_of_the_trials_however_noisy_each_is():
     assert (mixed.gain.value, mixed.latency_ms.value) == pytest.approx((-0.2, 120), rel=0.03)
 
 
+def test_the_mean_is_that_of_the_trials_whatever_the_colour_of_their_noise():
+    talkers = [
+        Talker(gain=-0.1, jitter_cents=1),
+        Talker(gain=-0.5, jitter_cents=0.03, wander_cents=10, seed=1),
+    ]
+    trials = [exact_trial(TONE, talker) for talker in talkers]
+    assert mean_reply(trials).gain.value == pytest.approx(-0.3, abs=0.01)
+
+
 def test_a_reply_too_small_for_most_single_trials_shows_in_their_mean():
     trials = [exact_trial(TONE, replace(UNSTEADY, gain=-0.02, seed=seed)) for seed in range(9)]
     mean = mean_reply(trials)

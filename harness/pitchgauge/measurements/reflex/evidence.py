@@ -92,14 +92,22 @@ def gather(
 
 
 def pooled(parts: Sequence[Evidence], shares: Sequence[float]) -> Evidence:
-    """For the mean of several trials in which each has the given share, however noisy it is."""
-    sizes = np.array([np.trace(each.information) for each in parts])
-    weights = np.asarray(shares) / sizes
-    weights *= weights @ sizes / (weights**2 @ sizes)
+    """For the mean of several trials in which each has the given share, however noisy it is.
+
+    Each line is weighted apart, because the trials' noises differ in colour as well as in level.
+    """
+    informations = np.array([each.information for each in parts])
+    by_line = np.diagonal(informations, axis1=1, axis2=2).reshape(len(parts), 2, -1).mean(axis=1)
+    weights = np.asarray(shares)[:, None] / np.tile(by_line, 2)
+    # The sum of the weighted scores is `response` @ h, and noise with this covariance.
+    response = np.einsum("ti,tij->ij", weights, informations)
+    covariance = np.einsum("ti,tij,tj->ij", weights, informations, weights)
+    scale = np.outer(*[np.diag(covariance) ** -0.5] * 2)
+    back = response.T @ (scale * np.linalg.pinv(scale * covariance, rtol=1e-9, hermitian=True))
     return Evidence(
-        np.tensordot(weights, [each.information for each in parts], 1),
-        weights @ np.array([each.score for each in parts]),
-        weights @ np.array([each.noise_score for each in parts]),
+        back @ response,
+        back @ (weights * [each.score for each in parts]).sum(axis=0),
+        back @ (weights * [each.noise_score for each in parts]).sum(axis=0),
         min(each.freedom for each in parts),
     )
 
