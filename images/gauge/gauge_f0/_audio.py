@@ -4,42 +4,67 @@ from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.signal import convolve, firwin, kaiserord, resample_poly
+from scipy import fft
+from scipy.interpolate import BSpline, PPoly
+from scipy.signal import firwin, kaiserord
 
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 
-RATE = 16000  # four times the band, so that a cubic spline interpolates it well
+RATE = 16000  # four times the band, so that a spline interpolates it well
 BAND_HZ = 4000
 TINY = 1e-20  # keeps silence from dividing by zero
 _TRANSITION_HZ = 1000
 _STOP_DB = 90
+_SPLINE_TAPS = 6  # with four, the spline's images would fold onto the harmonics of a high voice
+# A column for each sample under the spline: its weight, as a polynomial in the place between two samples.
+_SPLINE = PPoly.from_spline(BSpline.basis_element(np.arange(_SPLINE_TAPS + 1)).tck)
+_SPLINE_WEIGHTS = _SPLINE.c[:, _SPLINE_TAPS - 1 :][:, :_SPLINE_TAPS][:, ::-1].astype(np.float32)
 
 
 def working_copy(samples: Floats, rate: int, block_s: float) -> Singles:
     """Below BAND_HZ, at RATE, with no offset and a peak near 1. Single precision halves a long file."""
     up, down = Fraction(RATE, rate).as_integer_ratio()
-    length, shape = kaiserord(_STOP_DB, 2 * _TRANSITION_HZ / (rate * up))
-    taps = firwin(length | 1, BAND_HZ - _TRANSITION_HZ / 2, window=("kaiser", shape), fs=rate * up)
-    margin = down * (length // (up * down) + 1)
-    block = down * max(1, round(block_s * rate / down))
-    offset, spread = samples.mean(), np.ptp(samples)
     copy = np.zeros(-(-len(samples) * up // down), dtype=np.float32)
+    offset, spread = samples.mean(), np.ptp(samples)
     if spread == 0:
         return copy
-    for start in range(0, len(samples), block):
+    length, shape = kaiserord(_STOP_DB, 2 * _TRANSITION_HZ / rate)
+    taps = firwin(length | 1, BAND_HZ - _TRANSITION_HZ / 2, window=("kaiser", shape), fs=rate)
+    # These count units of `down` samples, which make `up` samples of the copy.
+    margin = length // down + 1
+    size = fft.next_fast_len(min(round(block_s * rate), len(samples)) // down + 1 + 2 * margin, real=True)
+    block = size - 2 * margin
+    gain = np.abs(fft.rfft(taps, size * down))[: size * up * BAND_HZ // RATE + 1] * (up / down)
+    for start in range(0, -(-len(samples) // down), block):
         first = max(0, start - margin)
-        piece = (samples[first : start + block + margin] - offset) / spread
-        # resample_poly leaves a signal unfiltered when the rates agree.
-        piece = resample_poly(piece, up, down, window=taps) if up != down else convolve(piece, taps, "same")
-        target = copy[start * up // down : (start + block) * up // down]
-        target[:] = piece[(start - first) * up // down :][: len(target)]
+        piece = (samples[first * down : (start + block + margin) * down] - offset) / spread
+        piece = fft.irfft(fft.rfft(piece, size * down)[: len(gain)] * gain, size * up)
+        target = copy[start * up : (start + block) * up]
+        target[:] = piece[(start - first) * up :][: len(target)]
     return copy
 
 
-def excerpt(audio: Singles, start: int, stop: int) -> Floats:
+def excerpt(audio: Singles, start: int, stop: int) -> Singles:
     """Samples from `start` to `stop`, with silence beyond the ends."""
-    piece = np.zeros(stop - start)
+    piece = np.zeros(stop - start, np.float32)
     inside = audio[max(start, 0) : max(stop, 0)]
     piece[max(-start, 0) :][: len(inside)] = inside
     return piece
+
+
+def sampled_at(audio: Singles, time_s: Floats) -> Singles:
+    """At rising times, through a B-spline. That dulls the top of the band by 3 dB, but turns no phase.
+
+    SciPy's `map_coordinates` gives the same, in four times as long.
+    """
+    position = time_s * RATE
+    whole = np.floor(position)
+    between = (position - whole).astype(np.float32)
+    piece = excerpt(audio, int(whole[0]) - _SPLINE_TAPS // 2 + 1, int(whole[-1]) + _SPLINE_TAPS // 2 + 1)
+    index = (whole - whole[0]).astype(np.intp)
+    result, *terms = _SPLINE_WEIGHTS @ np.stack([piece[tap:].take(index) for tap in range(_SPLINE_TAPS)])
+    for term in terms:
+        result *= between
+        result += term
+    return result

@@ -1,6 +1,7 @@
 """Resample so that a guide track's period is constant, and read each harmonic's amplitude and phase."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,23 +9,18 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import CubicSpline
-from scipy.ndimage import map_coordinates
 
-from gauge_f0._audio import BAND_HZ, RATE, TINY, Floats, Singles, excerpt
-from gauge_f0._filters import CELL_HOPS, HOPS_PER_PERIOD, HOPS_PER_RADIAN, kernel
+from gauge_f0._audio import BAND_HZ, TINY, Floats, Singles, sampled_at
+from gauge_f0._filters import BROAD, CELL_HOPS, HOPS_PER_PERIOD, HOPS_PER_RADIAN, KERNEL_PERIODS, kernel
 
 GUIDE_STEP_S = 0.001
-HARMONICS = np.arange(1.0, 17)[:, np.newaxis]
 LARGEST_CORRECTION = 0.3
-_SAMPLES_PER_PERIOD = 96  # above 50 Hz nothing in the band folds onto those harmonics
-_HOP = _SAMPLES_PER_PERIOD // HOPS_PER_PERIOD
+_MOST_HARMONICS = 16
+_MOST_SAMPLES_PER_PERIOD = 96  # above 50 Hz nothing in the band folds onto those harmonics
+_GUIDE_POINTS = 2 * HOPS_PER_PERIOD  # in a period
 _SPLINE_MARGIN = 24  # a cubic spline forgets its ends within this many points
 _BLOCK_CELLS_PER_S = 64  # as at 256 Hz
 _BAND_EDGE_HZ = 500
-
-_KERNEL = kernel(_SAMPLES_PER_PERIOD)
-_CARRIERS = np.exp(-2j * np.pi * np.outer(np.arange(len(_KERNEL)) / _SAMPLES_PER_PERIOD, HARMONICS))
-_FILTERS = (_KERNEL[:, np.newaxis] * _CARRIERS).view(np.float64)  # real and imaginary parts side by side
 
 
 class Harmonics(NamedTuple):
@@ -32,9 +28,13 @@ class Harmonics(NamedTuple):
 
     time_s: Floats
     log_guide: Floats  # smoothed by the window, as the harmonics are
-    magnitude: Floats  # with a column more: the hops lie between its columns
-    corrections: Floats  # what each harmonic would add to the guide
-    in_band: Floats  # from 1 down to 0 at the working copy's edge
+    magnitude: Singles  # with a column more: the hops lie between its columns
+    corrections: Singles  # what each harmonic would add to the guide
+    in_band: Singles  # from 1 down to 0 at the working copy's edge
+
+    @property
+    def numbers(self) -> Singles:
+        return _numbers(len(self.magnitude))
 
 
 def reread(
@@ -55,9 +55,10 @@ def reread(
     cycles = cumulative_trapezoid(guide_hz, dx=GUIDE_STEP_S, initial=0)
     cells = (cycles * (HOPS_PER_PERIOD / CELL_HOPS)).astype(np.int64)
     margin = -(-(reach_hops + _SPLINE_MARGIN) // CELL_HOPS)
+    lowest_hz = guide_hz.min(where=wanted, initial=BAND_HZ)
     results = np.zeros((count, len(log_guide)))
     for start, stop in _blocks(np.unique(cells[wanted]), max(1, round(block_s * _BLOCK_CELLS_PER_S)), margin):
-        harmonics = demodulate(audio, cycles, guide_hz, start - margin, stop + margin)
+        harmonics = _demodulate(audio, cycles, guide_hz, start - margin, stop + margin, lowest_hz)
         points = np.arange(*np.searchsorted(cells, [start, stop]))
         results[:, points] = CubicSpline(harmonics.time_s, reader(harmonics), axis=1)(points * GUIDE_STEP_S)
     results[:, ~wanted] = 0
@@ -71,19 +72,26 @@ def _blocks(cells: NDArray[np.int64], size: int, margin: int) -> Iterator[tuple[
             yield start, min(start + size, run[-1] + 1)
 
 
-def demodulate(audio: Singles, cycles: Floats, guide_hz: Floats, start: int, stop: int) -> Harmonics:
+def _demodulate(
+    audio: Singles, cycles: Floats, guide_hz: Floats, start: int, stop: int, lowest_hz: float
+) -> Harmonics:
     """From cell `start` to cell `stop` of a guide that has run through `cycles` at each of its points."""
-    samples = np.arange(start * CELL_HOPS * _HOP, stop * CELL_HOPS * _HOP + len(_KERNEL))
-    time_s = _time_at(samples / _SAMPLES_PER_PERIOD, cycles, guide_hz)
-    log_guide = _smoothed(-np.log(np.diff(time_s) * _SAMPLES_PER_PERIOD))
-    envelopes = (_frames(_interpolate(audio, time_s)) @ _FILTERS).view(np.complex128).T.copy()
+    count, per_period = _sizes(lowest_hz)
+    hop, numbers = per_period // HOPS_PER_PERIOD, _numbers(count)
+    samples = np.arange(start * CELL_HOPS * hop, stop * CELL_HOPS * hop + KERNEL_PERIODS * per_period + 1)
+    time_s = _time_at(samples / per_period, cycles, guide_hz)
+    log_guide = _smoothed(-np.log(np.diff(time_s[:: per_period // _GUIDE_POINTS]) * _GUIDE_POINTS))
+    warped = sampled_at(audio, time_s)
+    frames = np.ascontiguousarray(sliding_window_view(warped, KERNEL_PERIODS * per_period + 1)[::hop])
+    envelopes = (frames @ _filters(count, per_period)).view(np.complex64).T.copy()
     # Take out the turn that each harmonic makes from hop to hop when the guide is right.
-    steps = envelopes[:, 1:] * envelopes[:, :-1].conj() * np.exp(-2j * np.pi * HARMONICS / HOPS_PER_PERIOD)
-    relative = np.angle(steps + TINY**2) * HOPS_PER_RADIAN / HARMONICS  # silence gets an angle of 0
-    in_band = np.clip((BAND_HZ - HARMONICS * np.exp(log_guide)) / _BAND_EDGE_HZ, 0, 1)
+    turns = np.exp(-2j * np.pi / HOPS_PER_PERIOD * (numbers % HOPS_PER_PERIOD))
+    steps = envelopes[:, 1:] * envelopes[:, :-1].conj() * turns.astype(np.complex64)
+    relative = np.angle(steps + TINY) * (HOPS_PER_RADIAN / numbers)  # silence gets an angle of 0
+    in_band = np.clip((BAND_HZ - numbers * np.exp(log_guide, dtype=np.float32)) / _BAND_EDGE_HZ, 0, 1)
     in_band[0] = 1
     return Harmonics(
-        time_s[(len(_KERNEL) - 1 + _HOP) // 2 :: _HOP][: len(log_guide)],
+        time_s[(KERNEL_PERIODS * per_period + hop) // 2 :: hop][: len(log_guide)],
         log_guide,
         np.abs(envelopes),
         np.log1p(np.clip(relative, -LARGEST_CORRECTION, LARGEST_CORRECTION)),
@@ -91,12 +99,32 @@ def demodulate(audio: Singles, cycles: Floats, guide_hz: Floats, start: int, sto
     )
 
 
+def _sizes(lowest_hz: float) -> tuple[int, int]:
+    """How many harmonics can lie in the band, and the samples in a period that keep it from folding onto them."""
+    count = min(_MOST_HARMONICS, max(1, int(BAND_HZ / lowest_hz)))
+    needed = count + 1 + BAND_HZ / lowest_hz
+    return count, min(_MOST_SAMPLES_PER_PERIOD, _GUIDE_POINTS * int(np.ceil(needed / _GUIDE_POINTS)))
+
+
+def _numbers(count: int) -> Singles:
+    return np.arange(1, count + 1, dtype=np.float32)[:, np.newaxis]
+
+
+@cache
+def _filters(count: int, per_period: int) -> Singles:
+    """A window for each harmonic, with the real and imaginary parts side by side."""
+    window = kernel(per_period)
+    carriers = np.exp(-2j * np.pi * np.outer(np.arange(len(window)) / per_period, _numbers(count)))
+    return (window[:, np.newaxis] * carriers).astype(np.complex64).view(np.float32)
+
+
 def _smoothed(log_f0: Floats) -> Floats:
     """Through the same window as the audio, so that the guide's own errors cancel.
 
     Averaging its periods in place of their logarithms would add distortion.
     """
-    return np.diff(_frames(np.concatenate([[0], np.cumsum(log_f0)])) @ _KERNEL) / _HOP
+    hop = _GUIDE_POINTS // HOPS_PER_PERIOD
+    return np.convolve(log_f0, np.convolve(BROAD, np.ones(hop) / hop), "valid")[::hop]
 
 
 def _time_at(positions: Floats, cycles: Floats, guide_hz: Floats) -> Floats:
@@ -106,13 +134,3 @@ def _time_at(positions: Floats, cycles: Floats, guide_hz: Floats) -> Floats:
     inside = np.clip(positions, 0, cycles[-1])
     beyond_s = (positions - inside) / np.where(positions < 0, guide_hz[0], guide_hz[-1])
     return CubicSpline(cycles[knots], knots * GUIDE_STEP_S)(inside) + beyond_s
-
-
-def _interpolate(audio: Singles, time_s: Floats) -> Floats:
-    start = int(time_s[0] * RATE) - _SPLINE_MARGIN
-    piece = excerpt(audio, start, int(time_s[-1] * RATE) + _SPLINE_MARGIN)
-    return map_coordinates(piece, [time_s * RATE - start], order=3, mode="mirror")
-
-
-def _frames(warped: Floats) -> Floats:
-    return np.ascontiguousarray(sliding_window_view(warped, len(_KERNEL))[::_HOP])

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 from scipy.ndimage import maximum_filter1d
+from scipy.sparse import csc_array
 
 from gauge_f0._audio import BAND_HZ, RATE, TINY, Singles, excerpt
 
@@ -30,14 +31,14 @@ class Spectra(NamedTuple):
     """Each has a row a frame. Levels are in units of 20 dB."""
 
     levels: Singles  # (frame, window, point of _GRID_HZ), relative to the frame
-    combs: Singles  # (frame, trial pitch, comb): correlations at the trial period
+    combs: Singles  # (frame, comb, trial pitch): correlations at the trial period
     bands: Singles  # (frame, band): the whole band, then parts of it, relative to the loudest frame nearby
 
 
 def spectra(audio: Singles, start: int, stop: int) -> tuple[Spectra, Singles]:
     """The frames from `start` to `stop`, and the power of each."""
     reach = max(_WINDOWS)
-    piece = excerpt(audio, start * HOP - reach, (stop - 1) * HOP + reach + 1)[::2].astype(np.float32)
+    piece = excerpt(audio, start * HOP - reach, (stop - 1) * HOP + reach + 1)[::2]
     frames = sliding_window_view(piece, reach + 1)[:: HOP // 2]
     powers = [_power_spectra(frames, length) for length in _WINDOWS]
     levels, combs = [], []
@@ -47,35 +48,30 @@ def spectra(audio: Singles, start: int, stop: int) -> tuple[Spectra, Singles]:
         levels.append(np.log10(share @ to_grid + _FLOOR) / 2 + 1.5)
         magnitude = np.sqrt(share)
         for values, part in zip((share, magnitude, magnitude), parts, strict=True):
-            weighted = values * part
-            combs.append(2 * weighted @ teeth / (weighted.sum(axis=1, keepdims=True) + _FLOOR))
+            combs.append(values @ (2 * part[:, np.newaxis] * teeth) / (values @ part + _FLOOR)[:, np.newaxis])
     power = powers[0].sum(axis=1)
     loudest = maximum_filter1d(power, 2 * LEVEL_REACH + 1, mode="nearest")[:, np.newaxis]
     bands = np.column_stack([power, powers[0] @ _triangles(_WINDOWS[0], _BAND_CENTRES_HZ, 0.44)])
     bands = np.log10(bands / loudest + _FLOOR) / 2 + 1
-    return Spectra(np.stack(levels, axis=1), np.stack(combs, axis=2), bands), power
+    return Spectra(np.stack(levels, axis=1), np.stack(combs, axis=1), bands), power
 
 
 def by_pitch(seen: Spectra) -> Singles:
-    """The network's input, shaped (frame, trial pitch, feature)."""
-    shape = seen.combs.shape[:2]
-    harmonics = seen.levels.reshape(shape[0], -1).take(_harmonic_points(), axis=1)
-    level = np.broadcast_to(seen.bands[:, :1], shape)
-    height = np.broadcast_to(np.log2(PITCHES_HZ / 200) / 2, shape)
-    return np.concatenate([harmonics, seen.combs, np.stack([level, height], 2)], axis=2, dtype=np.float32)
+    """The network's input, shaped (feature, frame, trial pitch)."""
+    span = _POINTS_PER_BIN * len(PITCHES_HZ)
+    levels = np.pad(seen.levels, ((0, 0), (0, 0), (0, _first_point(max(_MANY)) + span - len(_GRID_HZ))), "edge")
+    harmonics = [
+        levels[:, window, _first_point(multiple) :][:, :span:_POINTS_PER_BIN]
+        for window, multiples in enumerate(_MULTIPLES)
+        for multiple in multiples
+    ]
+    level, height = np.broadcast_arrays(seen.bands[:, :1], np.log2(PITCHES_HZ / 200) / 2)
+    return np.stack([*harmonics, *seen.combs.swapaxes(0, 1), level, height], dtype=np.float32)
 
 
-@cache
-def _harmonic_points() -> np.ndarray:
-    first = _POINTS_PER_BIN * np.arange(len(PITCHES_HZ)) + _POINTS_PER_OCTAVE
-    return np.column_stack(
-        [
-            np.minimum(first + round(_POINTS_PER_OCTAVE * np.log2(multiple)), len(_GRID_HZ) - 1)
-            + window * len(_GRID_HZ)
-            for window, multiples in enumerate(_MULTIPLES)
-            for multiple in multiples
-        ]
-    )
+def _first_point(multiple: float) -> int:
+    """Where on _GRID_HZ this multiple of the lowest trial pitch lies."""
+    return _POINTS_PER_OCTAVE + round(_POINTS_PER_OCTAVE * np.log2(multiple))
 
 
 def _power_spectra(frames: Singles, length: int) -> Singles:
@@ -94,7 +90,7 @@ def _triangles(length: int, centres_hz: np.ndarray, width: float) -> Singles:
 
 
 @cache
-def _tables(length: int) -> tuple[Singles, Singles, Singles]:
+def _tables(length: int) -> tuple[csc_array, Singles, Singles]:
     """For one window: the way to _GRID_HZ, a cosine for each trial period, and each comb's band."""
     frequency_hz = np.linspace(0, BAND_HZ, length + 1)
     cycles = frequency_hz[:, np.newaxis] / PITCHES_HZ
@@ -102,4 +98,4 @@ def _tables(length: int) -> tuple[Singles, Singles, Singles]:
     teeth = np.cos(2 * np.pi * cycles) / (1 + (cycles / 14) ** 2)
     low = 1 / (1 + (frequency_hz / 900) ** 4)
     parts = np.array([np.ones_like(low), low, 1 - low]) * np.minimum(frequency_hz / 80, 1) ** 2
-    return _triangles(length, _GRID_HZ, 0.026), teeth.astype(np.float32), parts.astype(np.float32)
+    return csc_array(_triangles(length, _GRID_HZ, 0.026)), teeth.astype(np.float32), parts.astype(np.float32)

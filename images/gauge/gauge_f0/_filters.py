@@ -1,11 +1,19 @@
 """Filters on the warped time axis, where a period is HOPS_PER_PERIOD hops and frequency is in units of f0."""
 
-import numpy as np
-from scipy import fft
-from scipy.ndimage import convolve1d
-from scipy.signal import firwin
+from functools import cache
+from typing import Any, Literal, TypeVar
 
-from gauge_f0._audio import Floats
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy import fft
+from scipy.linalg import convolution_matrix
+from scipy.signal import firwin
+from scipy.signal.windows import gaussian
+
+from gauge_f0._audio import Floats, Singles
+
+Real = TypeVar("Real", Floats, Singles)
 
 HOPS_PER_PERIOD = 4
 CELL_HOPS = 4 * HOPS_PER_PERIOD  # slow averages are worked out once a cell
@@ -18,6 +26,7 @@ _KAISER_SHAPE = 5
 _LOW_PASS_HOPS = 41
 _FLAT_REACH_HOPS = 28
 _DESIGN_POINTS = 512
+_RUN = 64  # outputs of a filter that are worked out together
 
 
 def kernel(points_per_period: int) -> Floats:
@@ -26,8 +35,24 @@ def kernel(points_per_period: int) -> Floats:
     return window / window.sum()
 
 
-def filtered(values: Floats, taps: Floats) -> Floats:
-    return convolve1d(values, taps, mode="nearest")
+def filtered(values: Real, taps: Floats, ends: Literal["edge", "symmetric"] = "edge") -> Real:
+    """Along the last axis. As a product of matrices, it is several times as quick as SciPy's `convolve1d`."""
+    length, reach = values.shape[-1], len(taps) // 2
+    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach, reach + -length % _RUN)], ends)
+    runs = sliding_window_view(padded, _RUN + 2 * reach, axis=-1)[..., ::_RUN, :]
+    result = np.ascontiguousarray(runs) @ _matrix(taps.tobytes(), values.dtype)
+    return result.reshape(*values.shape[:-1], -1)[..., :length]
+
+
+@cache
+def _matrix(taps: bytes, kind: np.dtype[Any]) -> NDArray[Any]:
+    return np.ascontiguousarray(convolution_matrix(np.frombuffer(taps)[::-1], _RUN), kind)
+
+
+def bell(deviation: float, reach: float = 4) -> Floats:
+    """A Gaussian window, cut off so many deviations from its centre."""
+    window = gaussian(2 * round(reach * deviation) + 1, deviation)
+    return window / window.sum()
 
 
 def slope(values: Floats) -> Floats:

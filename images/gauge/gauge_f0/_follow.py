@@ -3,19 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import solveh_banded
-from scipy.ndimage import gaussian_filter1d
 from scipy.signal import firwin
 
 from gauge_f0 import _changing, _steady
 from gauge_f0._audio import Floats, Singles
 from gauge_f0._demodulate import GUIDE_STEP_S, reread
 from gauge_f0._features import STEP_S
-from gauge_f0._filters import filtered, is_small
+from gauge_f0._filters import bell, filtered, is_small
 
 Flags = NDArray[np.bool_]
 
 _LOG_CENT = np.log(np.log(2) / 1200)
-_PASSES = 3
+_CHANGING_PASSES, _STEADY_PASSES = 3, 3
 _GUIDE_BLUR_S = 0.004
 _FARTHEST_FROM_COARSE = np.log(1.25)  # nearer than any other harmonic or subharmonic
 
@@ -56,7 +55,7 @@ def _as_changing(
     """Log f0, and the log of its expected error in cents before the smoothing."""
     log_f0 = coarse
     inside = np.clip(2 * _blurred(wanted.astype(np.float64), _EDGE_S) - 1, 0, 1) ** 2 * wanted
-    for _ in range(_PASSES):
+    for _ in range(_CHANGING_PASSES):
         correction, log_error = reread(
             audio,
             log_f0,
@@ -76,7 +75,7 @@ def _as_changing(
 def _as_steady(audio: Singles, changing: Floats, wanted: Flags, bound_cents: float, block_s: float) -> Floats:
     """Replaces the track wherever the model of a steady vocal tract fits."""
     log_f0 = changing
-    for _ in range(_PASSES):
+    for _ in range(_STEADY_PASSES):
         alone, alone_error, mixed, mixed_error, call_for_overtones = reread(
             audio,
             log_f0,
@@ -114,7 +113,7 @@ def _blend(first: Floats, second: Floats, share_of_second: Floats) -> Floats:
 
 
 def _blurred(values: Floats, deviation_s: float) -> Floats:
-    return gaussian_filter1d(values, deviation_s / GUIDE_STEP_S)
+    return filtered(values, bell(deviation_s / GUIDE_STEP_S), "symmetric")
 
 
 def _within_reach(log_f0: Floats, coarse: Floats) -> Floats:

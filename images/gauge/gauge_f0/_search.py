@@ -65,7 +65,7 @@ def _judged(audio: Singles, rows: slice) -> tuple[Singles, Singles, Singles]:
     seen, power = spectra(audio, rows.start - REACH - LEVEL_REACH, rows.stop + REACH + LEVEL_REACH)
     levelled = slice(LEVEL_REACH, -LEVEL_REACH)
     seen = Spectra(*(each[levelled] for each in seen))
-    log_share, odds = judge(trained("search"), by_pitch(seen), seen.bands)
+    log_share, odds = judge(trained("search"), by_pitch(seen), seen.bands.T)
     return log_share[REACH:-REACH], odds[REACH:-REACH], power[levelled][REACH:-REACH]
 
 
@@ -84,9 +84,10 @@ def _best_path(octaves: Floats, merit: Floats, linked: Floats) -> NDArray[np.uin
     """Viterbi search for each frame's candidate. A jump is free as far as two frames are not `linked`."""
     origin = np.zeros(merit.shape, dtype=np.uint8)
     total = merit[0]
-    for frame in range(1, len(merit)):
-        jumps = np.abs(octaves[frame, :, np.newaxis] - octaves[frame - 1])
-        arrivals = total - _COST_PER_OCTAVE_JUMPED * linked[frame - 1] * jumps
+    costs = np.abs(octaves[1:, :, np.newaxis] - octaves[:-1, np.newaxis])
+    costs *= _COST_PER_OCTAVE_JUMPED * linked[:, np.newaxis, np.newaxis]
+    for frame, cost in enumerate(costs, 1):
+        arrivals = total - cost
         origin[frame] = arrivals.argmax(axis=1)
         total = arrivals.max(axis=1) + merit[frame]
     path = np.full(len(merit), total.argmax(), dtype=np.uint8)

@@ -7,7 +7,7 @@ import numpy as np
 from gauge_f0 import _amplitude
 from gauge_f0._amplitude import examine, lasting_mean, local_mean
 from gauge_f0._audio import TINY, Floats
-from gauge_f0._demodulate import HARMONICS, LARGEST_CORRECTION, Harmonics
+from gauge_f0._demodulate import LARGEST_CORRECTION, Harmonics
 from gauge_f0._filters import BROAD, FLAT, filtered, is_small, noise_gain
 
 REACH_HOPS = _amplitude.REACH_HOPS + len(FLAT)
@@ -32,8 +32,8 @@ class Readings(NamedTuple):
 
 def read_steady(harmonics: Harmonics) -> Readings:
     count = min(_MOST_HARMONICS, np.count_nonzero(harmonics.in_band.any(axis=1)))
-    magnitude, corrections, in_band = (each[:count] for each in harmonics[2:])
-    numbers = HARMONICS[:count]
+    magnitude, corrections, in_band = (each[:count].astype(np.float64) for each in harmonics[2:])
+    numbers = harmonics.numbers[:count].astype(np.float64)
     evidence = examine(magnitude, harmonics.log_guide, numbers)
     corrections = corrections - np.clip(evidence.tract_error, -LARGEST_CORRECTION, LARGEST_CORRECTION)
     power = magnitude[:, 1:] * magnitude[:, :-1] + TINY**2

@@ -55,8 +55,9 @@ def draw_batch(random: np.random.Generator, takes: list[Take]) -> list[Array]:
         start = random.integers(FRAMES - BATCH_FRAMES + 1)
         frames = slice(start, start + BATCH_FRAMES)
         part = Spectra(*(each[frames].astype(np.float32) for each in seen))
-        rows.append((by_pitch(part), part.bands, bins[frames], voiced[frames]))
-    return [np.array(column, dtype=np.float32) for column in zip(*rows, strict=True)]
+        rows.append((by_pitch(part), part.bands.T, bins[frames], voiced[frames]))
+    columns = zip(zip(*rows, strict=True), (1, 1, 0, 0), strict=True)  # the network wants channels first
+    return [np.stack(column, axis, dtype=np.float32) for column, axis in columns]
 
 
 def loss(weights: Weights, features: Array, bands: Array, bins: Array, voiced: Array) -> Array:
@@ -80,7 +81,7 @@ def main(out: str) -> None:
     random = np.random.default_rng(SEED)
     takes = draw_takes(random)
     features, bands, *_ = draw_batch(random, takes)
-    weights = initial_weights(random, layers(features.shape[-1], bands.shape[-1]))
+    weights = initial_weights(random, layers(len(features), len(bands)))
     np.savez(out, **fit(loss, weights, lambda: draw_batch(random, takes), STEPS))
 
 
