@@ -10,9 +10,11 @@ import pytest
 import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.ndimage import convolve1d
 
 import gauge_f0
 from gauge_f0 import _track
+from gauge_f0._filters import filtered
 from pitchgauge.capricep.measurement import measure
 from pitchgauge.capricep.modulation import RATE, draw_modulation
 from pitchgauge.locations import IMAGES
@@ -125,11 +127,49 @@ def test_needs_no_fundamental(f0_hz, lowest_harmonic):
     assert settled_error_cents(f0_hz, 16000, lowest_harmonic) < 0.5
 
 
+def with_tremolo(samples, rate, tremolo_hz, depth, phase=0):
+    return samples * (1 + depth * np.sin(2 * np.pi * tremolo_hz * np.arange(len(samples)) / rate + phase))
+
+
 @pytest.mark.parametrize("tremolo_hz", [6, 40])
 def test_does_not_take_tremolo_for_vibrato(tremolo_hz):
-    samples = tone(200)
-    samples *= 1 + 0.1 * np.sin(2 * np.pi * tremolo_hz * np.arange(len(samples)) / 16000)
-    assert worst_error_cents(gauge_f0.track(samples, 16000), 200) < 2
+    assert worst_error_cents(gauge_f0.track(with_tremolo(tone(200), 16000, tremolo_hz, 0.1), 16000), 200) < 2
+
+
+@settings(max_examples=25)
+@given(
+    st.sampled_from("aiueo"),
+    st.floats(110, 600),
+    st.one_of(st.just(6), st.floats(3, 40)),  # a singer's tremolo has the rate of the vibrato
+    st.floats(0.02, 0.3),
+    st.floats(0, 2 * np.pi),
+)
+def test_does_not_take_tremolo_for_the_work_of_a_formant(vowel, f0_hz, tremolo_hz, depth, phase):
+    recipe = Recipe(f0_hz=f0_hz, condition=Condition(vowel=vowel))
+    samples = voice(recipe, vibrato_hz(f0_hz, np.arange(RATE) / RATE), load_materials()).samples
+    pitch = gauge_f0.track(with_tremolo(samples, RATE, tremolo_hz, depth, phase), RATE)
+    assert worst_error_cents(pitch, f0_hz, edge_s=0.3) < 4
+
+
+@pytest.mark.parametrize("f0_hz", [120, 300, 800])
+def test_follows_a_pure_tone(f0_hz):
+    phase = 2 * np.pi * np.cumsum(vibrato_hz(f0_hz, (np.arange(16000) - 0.5) / 16000)) / 16000
+    assert worst_error_cents(gauge_f0.track(np.sin(phase), 16000), f0_hz, edge_s=0.3) < 1
+
+
+def test_a_murmur_between_notes_is_unvoiced_in_song_but_not_in_speech():
+    time_s = np.arange(48000) / 16000
+    level = np.where(np.abs(time_s - 1.5) < 0.1, 10 ** (-27 / 20), 1)
+
+    def murmur_hz(contour_hz, **settings):
+        phase = 2 * np.pi * np.cumsum(contour_hz) / 16000
+        samples = level * sum(np.sin(k * phase) / k for k in range(1, 10))
+        return gauge_f0.track(samples, 16000, **settings).f0_hz[1470:1530]
+
+    sung, spoken = np.full(len(time_s), 200), 200 * 2 ** (0.2 * np.sin(2 * np.pi * 2 * time_s))
+    assert not murmur_hz(sung).any()
+    assert murmur_hz(spoken).all()
+    assert murmur_hz(sung, silence_db=-55).all()
 
 
 def test_voicing_and_confidence_tell_a_tone_from_noise_and_silence():
@@ -147,7 +187,19 @@ def test_the_block_size_does_not_show(monkeypatch):
     monkeypatch.setattr(_track, "_BLOCK_S", 0.23)
     in_blocks = gauge_f0.track(samples, 22050)
     assert whole.f0_hz.any()
-    np.testing.assert_allclose(in_blocks, whole, rtol=1e-6, atol=1e-6)
+    # Single precision rounds differently from block to block, by up to a hundredth of a cent.
+    np.testing.assert_allclose(in_blocks, whole, rtol=1e-5, atol=1e-6)
+
+
+@given(
+    st.integers(1, 300), st.integers(0, 200), st.sampled_from([("edge", "nearest"), ("symmetric", "reflect")])
+)
+def test_its_filter_is_a_convolution(length, reach, ends):
+    random = np.random.default_rng(length)
+    values, taps = random.standard_normal((2, length)), random.standard_normal(2 * min(reach, length) + 1)
+    np.testing.assert_allclose(
+        filtered(values, taps, ends[0]), convolve1d(values, taps, mode=ends[1]), atol=1e-9
+    )
 
 
 def test_memory_grows_only_with_the_audio_and_the_frames():

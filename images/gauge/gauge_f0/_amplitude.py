@@ -13,6 +13,7 @@ from scipy.signal.windows import hann
 from gauge_f0._audio import TINY, Floats
 from gauge_f0._filters import CELL_HOPS, HOPS_PER_RADIAN, SMOOTH, filtered, noise_gain, slope
 
+_EVEN = np.full(CELL_HOPS, 1 / CELL_HOPS)
 _WINDOW = hann(15)[1:-1] / hann(15).sum()
 _LONG_WINDOW = hann(51)[1:-1] / hann(51).sum()
 # Three averages in a row, and short filters.
@@ -31,12 +32,17 @@ class Evidence(NamedTuple):
     tract_error: Floats  # what the vocal tract adds to the log frequency, beyond a linear filtering
 
 
+def cell_mean(values: Floats) -> Floats:
+    """The local mean, once a cell."""
+    return _over_cells(_cells(values) @ _EVEN)
+
+
 def local_mean(values: Floats) -> Floats:
-    return _to_hops(_over_cells(_cells(values).mean(axis=-1)))
+    return to_hops(cell_mean(values))
 
 
 def lasting_mean(values: Floats) -> Floats:
-    return _to_hops(convolve1d(_cells(values).mean(axis=-1), _LONG_WINDOW, mode="nearest"))
+    return to_hops(convolve1d(_cells(values) @ _EVEN, _LONG_WINDOW, mode="nearest"))
 
 
 def examine(magnitude: Floats, log_f0: Floats, harmonics: Floats) -> Evidence:
@@ -63,14 +69,14 @@ def examine(magnitude: Floats, log_f0: Floats, harmonics: Floats) -> Evidence:
     curvature = fit[3] + tilt * (tilt - 1) / 2
     trust = (explained / power) ** 8  # in running speech the tract does not hold still, and the fit fails
     error = (
-        _to_hops(trust * 2 * delay_slope / harmonics) * offset * speed
-        + _to_hops(trust * (tilt * curvature - 3 * third_order) / harmonics**2)
+        to_hops(trust * 2 * delay_slope / harmonics) * offset * speed
+        + to_hops(trust * (tilt * curvature - 3 * third_order) / harmonics**2)
         * (speed**2 + offset * acceleration)
-        - _to_hops(trust * curvature / harmonics**2) * speed**2  # from taking the logarithm
+        - to_hops(trust * curvature / harmonics**2) * speed**2  # from taking the logarithm
     )
     gain = noise_gain(_BAND)
     noise = power - explained + TINY
-    return Evidence(_to_hops(noise / gain), _to_hops(ringing / gain), _to_hops(movement / gain), error)
+    return Evidence(to_hops(noise / gain), to_hops(ringing / gain), to_hops(movement / gain), error)
 
 
 def _moments(effects: Floats, causes: Floats, weights: Floats) -> tuple[Floats, Floats]:
@@ -93,7 +99,7 @@ def _over_cells(values: Floats) -> Floats:
     return convolve1d(values, _WINDOW, mode="nearest")
 
 
-def _to_hops(values: Floats) -> Floats:
+def to_hops(values: Floats) -> Floats:
     """Linear interpolation between the cells' centres."""
     padded = np.concatenate([values[..., :1], values, values[..., -1:]], axis=-1)
     position = (np.arange(CELL_HOPS) + 0.5) / CELL_HOPS - 0.5

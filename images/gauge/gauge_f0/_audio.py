@@ -20,6 +20,7 @@ _SPLINE_TAPS = 6  # with four, the spline's images would fold onto the harmonics
 # A column for each sample under the spline: its weight, as a polynomial in the place between two samples.
 _SPLINE = PPoly.from_spline(BSpline.basis_element(np.arange(_SPLINE_TAPS + 1)).tck)
 _SPLINE_WEIGHTS = _SPLINE.c[:, _SPLINE_TAPS - 1 :][:, :_SPLINE_TAPS][:, ::-1].astype(np.float32)
+_SHARPEN = np.array([13, -112, 438, -112, 13], np.float32) / 240  # undoes its blur, to fourth order
 
 
 def working_copy(samples: Floats, rate: int, block_s: float) -> Singles:
@@ -54,14 +55,14 @@ def excerpt(audio: Singles, start: int, stop: int) -> Singles:
 
 
 def sampled_at(audio: Singles, time_s: Floats) -> Singles:
-    """At rising times, through a B-spline. That dulls the top of the band by 3 dB, but turns no phase.
-
-    SciPy's `map_coordinates` gives the same, in four times as long.
-    """
+    """At rising times, through a B-spline. SciPy's `map_coordinates` takes four times as long."""
     position = time_s * RATE
     whole = np.floor(position)
     between = (position - whole).astype(np.float32)
-    piece = excerpt(audio, int(whole[0]) - _SPLINE_TAPS // 2 + 1, int(whole[-1]) + _SPLINE_TAPS // 2 + 1)
+    reach = _SPLINE_TAPS // 2 + len(_SHARPEN) // 2
+    piece = np.convolve(
+        excerpt(audio, int(whole[0]) - reach + 1, int(whole[-1]) + reach + 1), _SHARPEN, "valid"
+    )
     index = (whole - whole[0]).astype(np.intp)
     result, *terms = _SPLINE_WEIGHTS @ np.stack([piece[tap:].take(index) for tap in range(_SPLINE_TAPS)])
     for term in terms:

@@ -12,6 +12,7 @@ REACH_HOPS = len(_BLUR) + len(SMOOTH)
 _POWER_OF_NUMBER = 0.75
 _POWER_OF_AMPLITUDE = 0.5
 _LEAST_UNREST = 0.003
+_LEAKAGE = 1e-5  # of the power; a fainter harmonic may be only what the window lets through of another
 _SHARED_GROWTH = 0.9  # a change of level is nearly harmless, as it turns no phase
 
 
@@ -28,6 +29,7 @@ def read_changing(harmonics: Harmonics) -> tuple[Singles, Singles]:
     usual = filtered(power, SMOOTH)
     weights = harmonics.numbers**_POWER_OF_NUMBER * (power / usual) * usual ** (_POWER_OF_AMPLITUDE / 2)
     weights *= harmonics.in_band / (unrest + _LEAST_UNREST)
+    weights *= usual / (usual + _LEAKAGE * usual.sum(axis=0))
     weights /= weights.sum(axis=0)
     correction = (weights * harmonics.corrections).sum(axis=0)
     variances = unrest / harmonics.numbers**2 + (harmonics.corrections - correction) ** 2

@@ -14,7 +14,7 @@ from gauge_f0._audio import BAND_HZ, TINY, Floats, Singles, sampled_at
 from gauge_f0._filters import BROAD, CELL_HOPS, HOPS_PER_PERIOD, HOPS_PER_RADIAN, KERNEL_PERIODS, kernel
 
 GUIDE_STEP_S = 0.001
-LARGEST_CORRECTION = 0.3
+_LARGEST_CORRECTION = 0.3
 _MOST_HARMONICS = 16
 _MOST_SAMPLES_PER_PERIOD = 96  # above 50 Hz nothing in the band folds onto those harmonics
 _GUIDE_POINTS = 2 * HOPS_PER_PERIOD  # in a period
@@ -41,7 +41,7 @@ def reread(
     audio: Singles,
     log_guide: Floats,
     wanted: NDArray[np.bool_],
-    reader: Callable[[Harmonics], tuple[Floats, ...]],
+    reader: Callable[[Harmonics], tuple[Floats | Singles, ...]],
     *,
     count: int,
     reach_hops: int,
@@ -88,19 +88,21 @@ def _demodulate(
     turns = np.exp(-2j * np.pi / HOPS_PER_PERIOD * (numbers % HOPS_PER_PERIOD))
     steps = envelopes[:, 1:] * envelopes[:, :-1].conj() * turns.astype(np.complex64)
     relative = np.angle(steps + TINY) * (HOPS_PER_RADIAN / numbers)  # silence gets an angle of 0
-    in_band = np.clip((BAND_HZ - numbers * np.exp(log_guide, dtype=np.float32)) / _BAND_EDGE_HZ, 0, 1)
+    in_band: Singles = np.clip(
+        (BAND_HZ - numbers * np.exp(log_guide, dtype=np.float32)) / _BAND_EDGE_HZ, 0, 1
+    )
     in_band[0] = 1
     return Harmonics(
         time_s[(KERNEL_PERIODS * per_period + hop) // 2 :: hop][: len(log_guide)],
         log_guide,
         np.abs(envelopes),
-        np.log1p(np.clip(relative, -LARGEST_CORRECTION, LARGEST_CORRECTION)),
+        np.log1p(np.clip(relative, -_LARGEST_CORRECTION, _LARGEST_CORRECTION)),
         in_band,
     )
 
 
 def _sizes(lowest_hz: float) -> tuple[int, int]:
-    """How many harmonics can lie in the band, and the samples in a period that keep it from folding onto them."""
+    """How many harmonics can lie in the band, and how many samples a period keep it off them."""
     count = min(_MOST_HARMONICS, max(1, int(BAND_HZ / lowest_hz)))
     needed = count + 1 + BAND_HZ / lowest_hz
     return count, min(_MOST_SAMPLES_PER_PERIOD, _GUIDE_POINTS * int(np.ceil(needed / _GUIDE_POINTS)))

@@ -59,7 +59,9 @@ def spectra(audio: Singles, start: int, stop: int) -> tuple[Spectra, Singles]:
 def by_pitch(seen: Spectra) -> Singles:
     """The network's input, shaped (feature, frame, trial pitch)."""
     span = _POINTS_PER_BIN * len(PITCHES_HZ)
-    levels = np.pad(seen.levels, ((0, 0), (0, 0), (0, _first_point(max(_MANY)) + span - len(_GRID_HZ))), "edge")
+    levels = np.pad(
+        seen.levels, ((0, 0), (0, 0), (0, _first_point(max(_MANY)) + span - len(_GRID_HZ))), "edge"
+    )
     harmonics = [
         levels[:, window, _first_point(multiple) :][:, :span:_POINTS_PER_BIN]
         for window, multiples in enumerate(_MULTIPLES)

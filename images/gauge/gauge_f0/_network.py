@@ -56,7 +56,7 @@ def rectified(values: Array) -> Array:
 
 
 def convolved(weights: Weights, name: str, values: Array, axis: int, stride: int) -> Array:
-    """Mixes each point's channels with those of the points `stride` before and after it on a negative axis."""
+    """Mixes each point's channels with those `stride` before and after it on a negative axis."""
     columns = values.reshape(len(values), -1)
     before, own, after = weights[name].reshape(3, len(values), -1)
     total = own.T @ columns

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d
 
 from gauge_f0._audio import TINY, Floats, Singles
 from gauge_f0._features import (
@@ -16,6 +17,7 @@ from gauge_f0._features import (
     by_pitch,
     spectra,
 )
+from gauge_f0._filters import bell, filtered
 from gauge_f0._network import REACH, judge, trained
 
 _RANGE_SLACK = 1.06  # vibrato on a note at the floor or ceiling stays in range
@@ -28,6 +30,13 @@ _SILENCE_DB_PER_LOG_ODDS = 1.5
 _SUREST_LOG_ODDS = 6  # so that the level can overrule the clearest tone
 # The network learnt when a pulse starts to open; references mark its closure, as the microphone gets it.
 _VOICING_LAG_S = 0.004
+
+_GLIDE = np.convolve(bell(2), [0.5, 0, -0.5])
+_HELD_CENTS_PER_FRAME = 10
+_HELD_IN_SPEECH_AND_SONG = (0.5, 0.7)  # shares of the voiced frames
+_PHRASE = bell(1 / STEP_S)
+_NOTE_REACH_S = 0.5
+_RISE_DB = 17
 
 
 class CoarseTrack(NamedTuple):
@@ -51,13 +60,30 @@ def search(
 
     level_db = 10 * np.log10(power / power.max())
     odds = np.minimum(odds, _SUREST_LOG_ODDS)
-    odds -= np.logaddexp(0, (silence_db + _SILENCE_RAMP_DB - level_db) / _SILENCE_DB_PER_LOG_ODDS)
-    voicing = (1 + np.tanh(odds / 2)) / 2
+    voicing = _voicing(odds, level_db - silence_db)
     merit = np.log(shares + _LEAST_SHARE) * voicing[:, np.newaxis]
     chosen = np.arange(count), _best_path(octaves, merit, np.minimum(voicing[1:], voicing[:-1]))
-    confidence = voicing * np.minimum(shares[chosen], 1) ** _WEIGHT_OF_DOUBT
+    sureness = np.minimum(shares[chosen], 1) ** _WEIGHT_OF_DOUBT
+    rise_db = _rise_near_notes_db(octaves[chosen], voicing * sureness, level_db)
+    confidence = _voicing(odds, level_db - silence_db - rise_db) * sureness
     lagged = np.interp(chosen[0] - _VOICING_LAG_S / STEP_S, chosen[0], confidence)
     return CoarseTrack(np.exp2(octaves[chosen]), lagged)
+
+
+def _voicing(odds: Floats, above_silence_db: Floats) -> Floats:
+    against = np.logaddexp(0, (_SILENCE_RAMP_DB - above_silence_db) / _SILENCE_DB_PER_LOG_ODDS)
+    return (1 + np.tanh((odds - against) / 2)) / 2
+
+
+def _rise_near_notes_db(octaves: Floats, confidence: Floats, level_db: Floats) -> Floats:
+    """How far the threshold of silence rises where the pitch is mostly held, as in song.
+
+    The faint sound between loud notes is their echo or a consonant's murmur, and no part of the melody.
+    """
+    held = np.abs(filtered(octaves, _GLIDE)) < _HELD_CENTS_PER_FRAME / 1200
+    share = filtered(confidence * held, _PHRASE) / (filtered(confidence, _PHRASE) + _LEAST_SHARE)
+    nearby_db = maximum_filter1d(level_db, 2 * round(_NOTE_REACH_S / STEP_S) + 1)
+    return np.maximum(nearby_db + np.interp(share, _HELD_IN_SPEECH_AND_SONG, (0, _RISE_DB)), 0)
 
 
 def _judged(audio: Singles, rows: slice) -> tuple[Singles, Singles, Singles]:

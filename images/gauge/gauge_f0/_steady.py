@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gauge_f0 import _amplitude
-from gauge_f0._amplitude import examine, lasting_mean, local_mean
+from gauge_f0._amplitude import cell_mean, examine, lasting_mean, local_mean, to_hops
 from gauge_f0._audio import TINY, Floats
-from gauge_f0._demodulate import LARGEST_CORRECTION, Harmonics
+from gauge_f0._demodulate import Harmonics
 from gauge_f0._filters import BROAD, FLAT, filtered, is_small, noise_gain
 
 REACH_HOPS = _amplitude.REACH_HOPS + len(FLAT)
@@ -18,6 +18,8 @@ _NOISE_THAT_CALLS_FOR_OVERTONES = 0.003
 _RINGING_THAT_CALLS_FOR_OVERTONES = 0.1
 _LEAST_RINGING_OF_AN_OVERTONE = 0.0003
 _HARM_OF_RINGING = 0.02  # beside noise of the same power; most of it only filters the modulation
+_MOST_TRACT_ERROR = 0.15  # of the pitch's movement
+_MOST_ERROR_OVER_DISCORD = 2
 
 
 class Readings(NamedTuple):
@@ -35,7 +37,7 @@ def read_steady(harmonics: Harmonics) -> Readings:
     magnitude, corrections, in_band = (each[:count].astype(np.float64) for each in harmonics[2:])
     numbers = harmonics.numbers[:count].astype(np.float64)
     evidence = examine(magnitude, harmonics.log_guide, numbers)
-    corrections = corrections - np.clip(evidence.tract_error, -LARGEST_CORRECTION, LARGEST_CORRECTION)
+    corrections = corrections - _credible(evidence.tract_error, corrections, harmonics.log_guide)
     power = magnitude[:, 1:] * magnitude[:, :-1] + TINY**2
     strength = numbers**2 * power / local_mean(power)
 
@@ -54,3 +56,16 @@ def read_steady(harmonics: Harmonics) -> Readings:
     weights = numbers**2 * in_band / (noise + _HARM_OF_RINGING * ringing)
     weights *= is_small(noise / _NOISE_OF_AN_ABSENT_HARMONIC)
     return Readings(*combined(1.0 * (numbers == 1)), *combined(weights / weights.sum(axis=0)), np.log(call))
+
+
+def _credible(tract_error: Floats, corrections: Floats, log_guide: Floats) -> Floats:
+    """A tremolo can fit the model too, and then implies an error that is not there.
+
+    A real one is smaller than the pitch's movement, and sets its harmonic at odds with both neighbours.
+    """
+    discord = np.pad(cell_mean(np.diff(corrections, axis=0) ** 2), ((1, 1), (0, 0)), constant_values=np.inf)
+    most = np.minimum(
+        _MOST_ERROR_OVER_DISCORD * np.minimum(discord[1:], discord[:-1]),
+        _MOST_TRACT_ERROR**2 * cell_mean((log_guide - local_mean(log_guide)) ** 2),
+    )
+    return tract_error * to_hops(is_small(np.minimum(cell_mean(tract_error**2) / (most + TINY), 1e6)))
