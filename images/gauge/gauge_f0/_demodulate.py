@@ -133,6 +133,7 @@ def _time_at(positions: Floats, cycles: Floats, guide_hz: Floats) -> Floats:
     """When the guide has run through so many cycles. Beyond its ends it holds its pitch."""
     first, stop = np.searchsorted(cycles, positions[[0, -1]])
     knots = np.arange(max(0, first - _SPLINE_MARGIN), min(len(cycles), stop + _SPLINE_MARGIN))
-    inside = np.clip(positions, 0, cycles[-1])
-    beyond_s = (positions - inside) / np.where(positions < 0, guide_hz[0], guide_hz[-1])
-    return CubicSpline(cycles[knots], knots * GUIDE_STEP_S)(inside) + beyond_s
+    early, inside, late = np.split(positions, np.searchsorted(positions, [0, cycles[-1]]))
+    end_s = (len(cycles) - 1) * GUIDE_STEP_S
+    inside_s = CubicSpline(cycles[knots], knots * GUIDE_STEP_S)(inside)
+    return np.concatenate([early / guide_hz[0], inside_s, end_s + (late - cycles[-1]) / guide_hz[-1]])

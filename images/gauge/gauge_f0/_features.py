@@ -47,8 +47,8 @@ def spectra(audio: Singles, start: int, stop: int) -> tuple[Spectra, Singles]:
         share = power / power.sum(axis=1, keepdims=True)
         levels.append(np.log10(share @ to_grid + _FLOOR) / 2 + 1.5)
         magnitude = np.sqrt(share)
-        for values, part in zip((share, magnitude, magnitude), parts, strict=True):
-            combs.append(values @ (2 * part[:, np.newaxis] * teeth) / (values @ part + _FLOOR)[:, np.newaxis])
+        for values, part, comb in zip((share, magnitude, magnitude), parts, teeth, strict=True):
+            combs.append(values @ comb / (values @ part + _FLOOR)[:, np.newaxis])
     power = powers[0].sum(axis=1)
     loudest = maximum_filter1d(power, 2 * LEVEL_REACH + 1, mode="nearest")[:, np.newaxis]
     bands = np.column_stack([power, powers[0] @ _triangles(_WINDOWS[0], _BAND_CENTRES_HZ, 0.44)])
@@ -93,11 +93,12 @@ def _triangles(length: int, centres_hz: np.ndarray, width: float) -> Singles:
 
 @cache
 def _tables(length: int) -> tuple[csc_array, Singles, Singles]:
-    """For one window: the way to _GRID_HZ, a cosine for each trial period, and each comb's band."""
+    """For one window: the way to _GRID_HZ, each comb's cosines for the trial periods, and its band."""
     frequency_hz = np.linspace(0, BAND_HZ, length + 1)
     cycles = frequency_hz[:, np.newaxis] / PITCHES_HZ
     # High harmonics fall between the teeth of neighbouring trial pitches, so the teeth fade.
     teeth = np.cos(2 * np.pi * cycles) / (1 + (cycles / 14) ** 2)
     low = 1 / (1 + (frequency_hz / 900) ** 4)
     parts = np.array([np.ones_like(low), low, 1 - low]) * np.minimum(frequency_hz / 80, 1) ** 2
-    return csc_array(_triangles(length, _GRID_HZ, 0.026)), teeth.astype(np.float32), parts.astype(np.float32)
+    combs = 2 * parts[..., np.newaxis] * teeth
+    return csc_array(_triangles(length, _GRID_HZ, 0.026)), combs.astype(np.float32), parts.astype(np.float32)

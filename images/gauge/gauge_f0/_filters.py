@@ -26,6 +26,7 @@ _KAISER_SHAPE = 5
 _LOW_PASS_HOPS = 41
 _FLAT_REACH_HOPS = 28
 _DESIGN_POINTS = 512
+_MOST_COPIED = 500_000  # values at a time, which keeps a long file's memory down
 _RUN = 64  # outputs of a filter that are worked out together
 
 
@@ -40,7 +41,9 @@ def filtered(values: Real, taps: Floats, ends: Literal["edge", "symmetric"] = "e
     length, reach = values.shape[-1], len(taps) // 2
     padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach, reach + -length % _RUN)], ends)
     runs = sliding_window_view(padded, _RUN + 2 * reach, axis=-1)[..., ::_RUN, :]
-    result = np.ascontiguousarray(runs) @ _matrix(taps.tobytes(), values.dtype)
+    matrix = _matrix(taps.tobytes(), values.dtype)
+    parts = np.array_split(runs, runs.size // _MOST_COPIED + 1, axis=-2)
+    result = np.concatenate([np.ascontiguousarray(part) @ matrix for part in parts], axis=-2)
     return result.reshape(*values.shape[:-1], -1)[..., :length]
 
 
@@ -66,7 +69,7 @@ def noise_gain(taps: Floats) -> float:
     return float(response @ response / (SMOOTH @ SMOOTH) / 2)
 
 
-def is_small(ratio: Floats) -> Floats:
+def is_small(ratio: Real) -> Real:
     """A soft switch: 1 well below a ratio of 1, and 0 well above it."""
     return 1 / (1 + np.square(np.square(ratio)))
 

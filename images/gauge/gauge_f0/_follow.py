@@ -9,12 +9,12 @@ from gauge_f0 import _changing, _steady
 from gauge_f0._audio import Floats, Singles
 from gauge_f0._demodulate import GUIDE_STEP_S, reread
 from gauge_f0._features import STEP_S
-from gauge_f0._filters import bell, filtered, is_small
+from gauge_f0._filters import Real, bell, filtered, is_small
 
 Flags = NDArray[np.bool_]
 
 _LOG_CENT = np.log(np.log(2) / 1200)
-_CHANGING_PASSES, _STEADY_PASSES = 3, 3
+_PASSES = 3
 _GUIDE_BLUR_S = 0.004
 _FARTHEST_FROM_COARSE = np.log(1.25)  # nearer than any other harmonic or subharmonic
 
@@ -41,55 +41,62 @@ def follow(
     audio: Singles, coarse_hz: Floats, voiced: Flags, tolerance_cents: float, block_s: float
 ) -> Floats:
     """Log f0 every GUIDE_STEP_S, from a track with a frame every STEP_S. It bridges unvoiced stretches."""
+    log_f0, calm = _as_changing(audio, *_first_guide(coarse_hz, voiced), tolerance_cents, block_s)
+    return _as_steady(audio, log_f0, calm, min(_STEADY_CENTS, tolerance_cents), block_s)
+
+
+def _first_guide(coarse_hz: Floats, voiced: Flags) -> tuple[Floats, Flags]:
     frames = np.arange(round(len(coarse_hz) * STEP_S / GUIDE_STEP_S) + 1) * (GUIDE_STEP_S / STEP_S)
-    wanted = np.interp(frames, np.arange(len(voiced)), voiced) > 0
     coarse = _blurred(np.interp(frames, np.flatnonzero(voiced), np.log(coarse_hz[voiced])), _GUIDE_BLUR_S)
-    log_f0, log_cents = _as_changing(audio, coarse, wanted, tolerance_cents, block_s)
-    wanted &= _blurred(log_cents, _LASTING_S) < np.log(_WORTH_A_TRY_CENTS)
-    return _as_steady(audio, log_f0, wanted, min(_STEADY_CENTS, tolerance_cents), block_s)
+    return coarse, np.interp(frames, np.arange(len(voiced)), voiced) > 0
 
 
 def _as_changing(
     audio: Singles, coarse: Floats, wanted: Flags, tolerance_cents: float, block_s: float
-) -> tuple[Floats, Floats]:
-    """Log f0, and the log of its expected error in cents before the smoothing."""
-    log_f0 = coarse
-    inside = np.clip(2 * _blurred(wanted.astype(np.float64), _EDGE_S) - 1, 0, 1) ** 2 * wanted
-    for _ in range(_CHANGING_PASSES):
-        correction, log_error = reread(
+) -> tuple[Floats, Flags]:
+    """Log f0, and where the voice is calm enough for the model of a steady vocal tract to be worth a try."""
+    inside = np.clip(2 * _blurred(wanted.astype(np.float32), _EDGE_S) - 1, 0, 1) ** 2 * wanted
+
+    def refined(guide: Floats) -> tuple[Floats, Singles]:
+        readings, log_error = reread(
             audio,
-            log_f0,
+            guide,
             wanted,
             _changing.read_changing,
             count=2,
             reach_hops=_changing.REACH_HOPS,
             block_s=block_s,
         )
-        log_cents = log_error - _LOG_CENT
-        widest_hz = np.minimum(_CUTOFF_HZ, _HIGHEST_CUTOFF * np.exp(log_f0))
+        readings += guide
+        log_cents = (log_error - _LOG_CENT).astype(np.float32)
+        widest_hz = np.minimum(_CUTOFF_HZ, _HIGHEST_CUTOFF * np.exp(guide, dtype=np.float32))
         share = inside / (1 + (np.exp(log_cents) / (_KNEE * tolerance_cents)) ** 2) ** _CUTOFF_POWER
-        log_f0 = _within_reach(_smooth(log_f0 + correction, coarse, widest_hz, share), coarse)
-    return log_f0, log_cents
+        return _within_reach(_smooth(readings, coarse, widest_hz, share), coarse), log_cents
+
+    log_f0 = coarse
+    for _ in range(_PASSES):
+        log_f0, log_cents = refined(log_f0)
+    return log_f0, wanted & (_blurred(log_cents, _LASTING_S) < np.log(_WORTH_A_TRY_CENTS))
 
 
 def _as_steady(audio: Singles, changing: Floats, wanted: Flags, bound_cents: float, block_s: float) -> Floats:
     """Replaces the track wherever the model of a steady vocal tract fits."""
-    log_f0 = changing
-    for _ in range(_STEADY_PASSES):
+
+    def refined(guide: Floats) -> tuple[Floats, Floats]:
         alone, alone_error, mixed, mixed_error, call_for_overtones = reread(
-            audio,
-            log_f0,
-            wanted,
-            _steady.read_steady,
-            count=5,
-            reach_hops=_steady.REACH_HOPS,
-            block_s=block_s,
+            audio, guide, wanted, _steady.read_steady, count=5, reach_hops=_steady.REACH_HOPS, block_s=block_s
         )
         overtones = _settled(call_for_overtones)
-        log_cents = _blend(alone_error, mixed_error, overtones) - _LOG_CENT
+        return _blend(alone, mixed, overtones), _blend(alone_error, mixed_error, overtones) - _LOG_CENT
+
+    def trust(log_cents: Floats) -> Floats:
         excess = (log_cents - np.log(bound_cents)) * wanted
-        trust = _settled(-_blurred(excess, _FADE_S)) * is_small(np.exp(excess) / _BRIEF_EXCESS) * wanted
-        log_f0 = _within_reach(_blend(changing, _blend(alone, mixed, overtones), trust), changing)
+        return _settled(-_blurred(excess, _FADE_S)) * is_small(np.exp(excess) / _BRIEF_EXCESS) * wanted
+
+    log_f0 = changing
+    for _ in range(_PASSES):
+        log_f0, log_cents = refined(log_f0)
+        log_f0 = _within_reach(_blend(changing, log_f0, trust(log_cents)), changing)
     noisy = _settled(_blurred(log_cents, _LASTING_S) - np.log(_CLEAN_CENTS))
     return _blend(filtered(log_f0, _CLEAN_LOW_PASS), filtered(log_f0, _NOISY_LOW_PASS), noisy)
 
@@ -112,7 +119,7 @@ def _blend(first: Floats, second: Floats, share_of_second: Floats) -> Floats:
     return first + share_of_second * (second - first)
 
 
-def _blurred(values: Floats, deviation_s: float) -> Floats:
+def _blurred(values: Real, deviation_s: float) -> Real:
     return filtered(values, bell(deviation_s / GUIDE_STEP_S), "symmetric")
 
 
@@ -120,7 +127,7 @@ def _within_reach(log_f0: Floats, coarse: Floats) -> Floats:
     return np.clip(log_f0, coarse - _FARTHEST_FROM_COARSE, coarse + _FARTHEST_FROM_COARSE)
 
 
-def _smooth(readings: Floats, coarse: Floats, widest_hz: Floats, share: Floats) -> Floats:
+def _smooth(readings: Floats, coarse: Floats, widest_hz: Singles, share: Singles) -> Floats:
     """Whittaker's smoother: a low-pass at a varying share of the widest cutoff.
 
     Where that share is low the coarse track leads, and where it is 1 the coarse track has no say.
@@ -128,7 +135,12 @@ def _smooth(readings: Floats, coarse: Floats, widest_hz: Floats, share: Floats) 
     widest = (2 * np.pi * GUIDE_STEP_S * widest_hz) ** 4
     weights = widest * share**4
     pull = (widest - weights) * _COARSE_SHARE**4 * is_small(share / _COARSE_SHARE)
-    rows = np.ones(len(readings) - 2)  # of the second difference, whose square is the penalty
-    bands = np.array([np.convolve(rows, taps) for taps in ([1, 4, 1], [-2, -2, 0], [1, 0, 0])])
-    bands[0] += weights + pull
-    return solveh_banded(bands, weights * readings + pull * coarse, lower=True, overwrite_ab=True)
+    # The penalty is the square of the second difference.
+    bands = np.zeros((3, len(readings)), order="F")
+    for band, shift, tap in ((0, 0, 1), (0, 1, 4), (0, 2, 1), (1, 0, -2), (1, 1, -2), (2, 0, 1)):
+        bands[band, shift : shift + len(readings) - 2] += tap
+    bands[0] += weights
+    bands[0] += pull
+    return solveh_banded(
+        bands, weights * readings + pull * coarse, lower=True, overwrite_ab=True, overwrite_b=True
+    )

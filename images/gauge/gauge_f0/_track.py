@@ -54,16 +54,17 @@ def track(
     _check_within("tolerance_cents", tolerance_cents, 0.01, 1200)
     channel = _one_channel(samples)
 
-    time_s = np.arange(np.ceil(len(channel) * 1000 / (rate * step_ms)), dtype=np.float64) * (step_ms / 1000)
-    f0_hz = np.zeros_like(time_s)
     if len(channel) == 0:
-        return Pitch(time_s, f0_hz, f0_hz.copy())
+        return Pitch(np.zeros(0), np.zeros(0), np.zeros(0))
     audio = working_copy(channel, int(rate), _BLOCK_S)
     coarse = search(audio, floor_hz=floor_hz, ceiling_hz=ceiling_hz, silence_db=silence_db, block_s=_BLOCK_S)
-    confidence = np.interp(time_s, np.arange(len(coarse.f0_hz)) * STEP_S, coarse.confidence)
-    voiced = confidence > voicing_threshold
-    if voiced.any():
-        log_f0 = follow(audio, coarse.f0_hz, coarse.confidence > voicing_threshold, tolerance_cents, _BLOCK_S)
+    heard = coarse.confidence > voicing_threshold
+    log_f0 = follow(audio, coarse.f0_hz, heard, tolerance_cents, _BLOCK_S) if heard.any() else None
+
+    time_s = np.arange(np.ceil(len(channel) * 1000 / (rate * step_ms)), dtype=np.float64) * (step_ms / 1000)
+    confidence = np.interp(time_s, np.arange(len(heard)) * STEP_S, coarse.confidence)
+    f0_hz, voiced = np.zeros_like(time_s), confidence > voicing_threshold
+    if log_f0 is not None:
         f0_hz[voiced] = np.exp(_resample(log_f0, time_s[voiced]))
     return Pitch(time_s, f0_hz, confidence)
 
