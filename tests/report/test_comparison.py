@@ -7,8 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
-from moviepy import VideoFileClip
-from moviepy.video.io import ffmpeg_writer
+from imageio_ffmpeg import read_frames
 
 from pitchgauge import write_report
 from pitchgauge.errors import InputError, MachineryError
@@ -96,8 +95,7 @@ def test_the_movie_plays_and_every_link_leads_somewhere(folder, visit):
 
 def test_a_movie_has_a_frame_a_pitch_and_starts_fast(folder):
     path = folder / "movies/comparison-1.mp4"
-    with VideoFileClip(path) as clip:
-        first, second = clip.iter_frames()
+    first, second = (np.frombuffer(frame, np.uint8) for frame in list(read_frames(path))[1:])
     assert np.abs(first.astype(int) - second).max() > 100
     content = path.read_bytes()
     assert content.index(b"moov") < content.index(b"avcC") < content.index(b"mdat")
@@ -159,7 +157,7 @@ def test_a_grid_shows_its_front_its_ties_and_its_trend(tmp_path):
 
 
 def test_a_failing_ffmpeg_is_the_machinerys_fault(folder, tmp_path, monkeypatch):
-    monkeypatch.setattr(ffmpeg_writer, "FFMPEG_BINARY", shutil.which("false"))
+    monkeypatch.setenv("IMAGEIO_FFMPEG_EXE", shutil.which("false"))
     with figure_style(), pytest.raises(MachineryError, match=r"comparison-1\.mp4.*status 1"):
         next(grid_drawings(Study(read_results(folder)), "f0_hz")).draw(Output(tmp_path, []))
     assert list((tmp_path / "movies").iterdir()) == []

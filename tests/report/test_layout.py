@@ -11,7 +11,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from pitchgauge.measurements.compare.report.conditions import held_along, stops_along, sweeps
 from pitchgauge.pages.labels import Label, label_points, place_boxes
-from pitchgauge.pages.style import figure_style, legend_above, single_axes
+from pitchgauge.pages.legends import legend_above
+from pitchgauge.pages.style import figure_style, single_axes
 from pitchgauge.pages.text import label_text, slug
 from pitchgauge.suite.recipe import Condition
 from pitchgauge.suite.suite import Suite
@@ -63,10 +64,16 @@ def test_a_label_is_one_short_printable_line(name):
     assert len(label_text(name, 30)) == min(len(name), 30)
 
 
-def test_a_legend_shows_a_leading_underscore():
-    _, axes = single_axes(3, 2)
-    legend = legend_above(axes, [(axes.plot([])[0], "_mine")], columns=1)
-    assert [text.get_text() for text in legend.get_texts()] == ["_mine"]
+@settings(max_examples=15)
+@given(st.lists(st.text("_Wi.$", min_size=1, max_size=12), min_size=1, max_size=8), st.integers(1, 4))
+def test_a_legend_shows_every_label_apart_and_above_the_plot(labels, columns):
+    with figure_style():
+        figure, axes = single_axes(9, 4, top_in=1.3)
+        legend_above(axes, [(axes.plot([], marker=".")[0], label) for label in labels], columns=columns)
+        boxes = [each.get_window_extent() for each in figure.artists[1::2]]
+    assert [each.get_text() for each in figure.artists[1::2]] == labels
+    assert all(box.y0 >= axes.bbox.y1 for box in boxes)
+    assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
 
 
 def test_the_other_axes_stay_near_the_first_condition():

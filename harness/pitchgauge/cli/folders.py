@@ -7,6 +7,7 @@ from typer import Exit, Option, Typer
 
 from pitchgauge import command_options as options
 from pitchgauge.errors import InputError
+from pitchgauge.pages.garbage import collect_garbage_seldom
 from pitchgauge.registry import kind_of, write_report
 from pitchgauge.terminal import printable
 
@@ -67,5 +68,6 @@ def report(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Draw the page of any results folder again, from the results alone."""
+    collect_garbage_seldom()
     page = write_report(folder, movie=not no_movie, movie_axis=movie_axis, overwrite=overwrite, brief=brief)
     print(page.resolve())

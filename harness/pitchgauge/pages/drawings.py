@@ -1,6 +1,5 @@
 """Draws a page's figures and movies on all cores, and keeps those whose content has not changed."""
 
-import gc
 import hashlib
 import multiprocessing
 import os
@@ -24,10 +23,10 @@ from pitchgauge.errors import MachineryError
 from pitchgauge.files.outputs import Output, OutputFolder
 from pitchgauge.files.unlisted import DRAWN
 from pitchgauge.locations import source_digest
+from pitchgauge.pages.garbage import collect_garbage_seldom
 from pitchgauge.pages.style import SavedFigure, figure_style, save_figure
 
 _MOST_WORKERS = 8  # each holds a few hundred MB
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 _inherited: Sequence["Drawing"] = ()  # in a worker
 
@@ -121,9 +120,7 @@ def _draw(output: Output, drawings: Sequence[Drawing], workers: int) -> Iterator
 def _start_worker(drawings: Sequence[Drawing]) -> None:
     global _inherited
     _inherited = drawings
-    # Figures are made of many small objects, and each search for garbage would cover all the libraries too.
-    gc.freeze()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    collect_garbage_seldom()
     for number in (signal.SIGINT, signal.SIGTERM):  # it ends in silence, and its parent says why
         signal.signal(number, signal.SIG_DFL)
     threading.Thread(target=_end_with_parent, daemon=True).start()

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from subprocess import DEVNULL, PIPE, Popen
 
 import numpy as np
+from imageio_ffmpeg import get_ffmpeg_exe
 from numpy.typing import NDArray
 
 from pitchgauge.errors import MachineryError
@@ -22,35 +24,30 @@ def encode_movie(
 ) -> None:
     frame_rate = min(max(round(count / _AIMED_DURATION_S), _FRAME_RATE_LIMITS[0]), _FRAME_RATE_LIMITS[1])
     quality = _QUALITY_SLOW if frame_rate <= 2 else _QUALITY_QUICK
-    options = ["-vf", "format=yuv420p", "-crf", str(quality), "-movflags", "+faststart"]
+    source = ["-f", "rawvideo", "-pix_fmt", "rgba", "-s", "{}x{}".format(*size_px), "-r", str(frame_rate)]
+    # One thread, as x264's output depends on their number.
+    codec = ["-vcodec", "libx264", "-preset", "veryfast", "-crf", str(quality), "-threads", "1"]
+    layout = ["-pix_fmt", "yuv420p", "-movflags", "+faststart"]
     try:
-        # Imported late: it is slow to load, and fails where there is no ffmpeg.
-        from moviepy.video.io.ffmpeg_writer import FFMPEG_VideoWriter
-
         with output.writing(name) as partial:
-            # One thread, as x264's output depends on their number. A "mask" makes it take RGBA as it is.
-            writer = FFMPEG_VideoWriter(
-                str(partial),
-                size_px,
-                frame_rate,
-                preset="veryfast",
-                with_mask=True,
-                threads=1,
-                ffmpeg_params=options,
-            )
-            ffmpeg = writer.proc
-            try:
-                # Not write_frame and close: they bury ffmpeg's message and ignore its exit status.
-                with suppress(BrokenPipeError):
-                    for image in images:
-                        ffmpeg.stdin.write(image.data)
-                complaint = ffmpeg.communicate()[1].decode(errors="replace").strip()
-            finally:
-                ffmpeg.kill()
-                ffmpeg.wait()
-            if ffmpeg.returncode:
-                raise RuntimeError(complaint[-400:] or f"ffmpeg ended with status {ffmpeg.returncode}")
+            command = [get_ffmpeg_exe(), "-y", "-v", "error", *source, "-i", "-", *codec, *layout]
+            _pipe(images, [*command, f"file:{partial}"])
     except (OSError, RuntimeError) as error:
         raise MachineryError(
             f"cannot write the movie {name}: {error}. --no-movie leaves movies out."
         ) from None
+
+
+def _pipe(images: Iterable[Image], command: list[str]) -> None:
+    ffmpeg = Popen(command, stdin=PIPE, stdout=DEVNULL, stderr=PIPE)
+    assert ffmpeg.stdin
+    try:
+        with suppress(BrokenPipeError):  # its complaint says why
+            for image in images:
+                ffmpeg.stdin.write(image.data)
+        complaint = ffmpeg.communicate()[1].decode(errors="replace").strip()
+    finally:
+        ffmpeg.kill()
+        ffmpeg.wait()
+    if ffmpeg.returncode:
+        raise RuntimeError(complaint[-400:] or f"ffmpeg ended with status {ffmpeg.returncode}")

@@ -4,7 +4,7 @@ import base64
 import io
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,11 +13,9 @@ from typing import Any
 import matplotlib.style
 import numpy as np
 from markupsafe import Markup
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.legend import Legend
 from matplotlib.patheffects import Normal
 from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
@@ -119,17 +117,6 @@ def axes_at(figure: Figure, box_in: tuple[float, float, float, float], *, y_labe
     axes.xaxis.set_label_coords(0.5, -0.23 / box_in[3])
     axes.yaxis.set_label_coords(-y_label_in / box_in[2], 0.5)
     return axes
-
-
-def legend_above(axes: Axes, entries: Sequence[tuple[Artist, str]], *, columns: int) -> Legend:
-    """Shows every label, also one with a leading underscore, which matplotlib would take as hidden."""
-    handles = [handle for handle, _ in entries]
-    legend = axes.legend(
-        handles, ["-"] * len(handles), loc="lower left", bbox_to_anchor=(0, 1.02), ncols=columns
-    )
-    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
-        text.set_text(label)
-    return legend
 
 
 def plain_log_ticks(axis: Axis) -> None:

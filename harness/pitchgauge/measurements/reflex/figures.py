@@ -1,13 +1,14 @@
 """The figures of the voice's reply."""
 
 import pandas as pd
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from pitchgauge.files.tables import Row
 from pitchgauge.measurements.reflex.results import ReflexResults
 from pitchgauge.pages import style
+from pitchgauge.pages.legends import legend_above
 from pitchgauge.pages.text import label_text
 
 MOST_PANELS = 24
@@ -25,7 +26,7 @@ def overview(results: ReflexResults) -> Figure:
     measured = [row for row in results.participants if row["takes"]]
     means = [_curves_of(results, row) for row in measured]
     (pulse,) = above.plot(means[0]["time_ms"], means[0]["pulse"], color=style.INK)
-    entries: list[tuple[Artist, str]] = [(pulse, "stimulus pulse")]
+    entries: list[tuple[Line2D, str]] = [(pulse, "stimulus pulse")]
     if len(measured) == 1:
         trials = [_curves_of(results, row) for row in results.trials if row["status"] == "ok"]
         if len(trials) > 1:
@@ -43,7 +44,7 @@ def overview(results: ReflexResults) -> Figure:
     below.set(xlabel=_TIME if timed else _UNTIMED, ylabel="Voice (share of the pulse's peak)")
     below.margins(x=0)
     above.margins(x=0)
-    style.legend_above(above, entries, columns=6)
+    legend_above(above, entries, columns=6)
     return figure
 
 
@@ -74,13 +75,14 @@ def _curves_of(results: ReflexResults, row: Row) -> pd.DataFrame:
     return curves[(curves["participant"] == row["participant"]) & (curves["take"] == row.get("take", ""))]
 
 
-def _draw_reply(axes: Axes, curves: pd.DataFrame, row: Row) -> list[tuple[Artist, str]]:
+def _draw_reply(axes: Axes, curves: pd.DataFrame, row: Row) -> list[tuple[Line2D, str]]:
     time_ms, reach = curves["time_ms"], 1.96 * curves["standard_error"]
-    entries: list[tuple[Artist, str]] = [
+    entries: list[tuple[Line2D, str]] = [
         (axes.plot(time_ms, curves["reply"], color=style.BLUE, zorder=4)[0], "reply"),
         (axes.plot(time_ms, curves["noise"], color=style.AMBER, lw=0.9, zorder=3)[0], "noise"),
-        (axes.fill_between(time_ms, -reach, reach, color=style.AMBER, alpha=0.15, lw=0), "95 % of the noise"),
+        (Line2D([], [], color=style.AMBER, alpha=0.15, lw=5, solid_capstyle="butt"), "95 % of the noise"),
     ]
+    axes.fill_between(time_ms, -reach, reach, color=style.AMBER, alpha=0.15, lw=0)
     if row["reply_found"] and row["latency_ms"] is not None:
         gain, latency_ms = row["gain"], row["latency_ms"]
         axes.plot([row["latency_ms_low"], row["latency_ms_high"]], [gain] * 2, color=style.RED, zorder=5)

@@ -11,6 +11,7 @@ from pitchgauge.measurements.room.analysis import Curves
 from pitchgauge.measurements.room.results import COMMAND, RESPONSE, TABLES, RoomResults, read_results
 from pitchgauge.measurements.room.signal import INTERVAL_S
 from pitchgauge.pages import style
+from pitchgauge.pages.legends import legend_above
 from pitchgauge.pages.methods import CAPRICEP_PAPER, cited, methods_of
 from pitchgauge.pages.page import Cell, Column, format_number, number_cell, render_page
 from pitchgauge.results.destination import PAGE
@@ -117,7 +118,7 @@ def _curves(results: RoomResults) -> Figure:
     axes.set_xlim(raw_hz[0], raw_hz[-1])
     axes.set_ylim(max(lowest_db - 10, top_db - _DEEPEST_DB), top_db)
     style.plain_log_ticks(axes.xaxis)
-    style.legend_above(axes, entries, columns=3)
+    legend_above(axes, entries, columns=3)
     return figure
 
 
@@ -143,5 +144,5 @@ def _decay(results: RoomResults) -> Figure:
         bottom_db = max(noise_db.median() - 12, bottom_db)
     axes.set(xlabel="Time from the strongest arrival (s)", ylabel="Level (dB)", xlim=(time_s[0], time_s[-1]))
     axes.set_ylim(bottom_db, 3)
-    style.legend_above(axes, entries, columns=2)
+    legend_above(axes, entries, columns=2)
     return figure

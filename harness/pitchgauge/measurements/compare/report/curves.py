@@ -38,7 +38,7 @@ BOUND_LINES: dict[str, dict[str, Any]] = {  # in the order of ComparedExtractor.
 STATUS_WORDS = {"unmeasurable": "unmeasurable", "failed": "failed", "timeout": "timed out"}
 
 
-def legend_entries() -> list[tuple[Artist, str]]:
+def legend_entries() -> list[tuple[Line2D, str]]:
     return [
         (Line2D([], [], **style), name) for name, style in (CURVE_LINES | MARK_LINES | BOUND_LINES).items()
     ]

@@ -14,12 +14,12 @@ from pitchgauge.measurements.compare.report import curves
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.measurements.compare.results.record import CURVE_HZ
 from pitchgauge.pages.drawings import Drawing, figure_drawing
+from pitchgauge.pages.legends import legend_above
 from pitchgauge.pages.style import (
     BLUE,
     FAINT,
     MUTED,
     SavedFigure,
-    legend_above,
     plain_log_ticks,
     single_axes,
 )

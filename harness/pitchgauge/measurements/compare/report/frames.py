@@ -31,11 +31,12 @@ class Frames:
         self._grid = grid = _grid(len(extractors), footnote)
         self.size_px = grid.size_px
         grid.canvas.restore_region(grid.blank)
-        for title, extractor in zip(grid.titles, extractors, strict=True):
+        for cell, extractor in zip(grid.cells, extractors, strict=True):
+            grid.axes.set_position(cell)
             mark = " (new)" if extractor.is_new else ""
             name = label_text(extractor.name, grid.longest_title - len(mark))
-            title.set(text=name + mark, color=RED if extractor.is_new else INK)
-            grid.canvas.figure.draw_artist(title)
+            grid.title.set(text=name + mark, color=RED if extractor.is_new else INK)
+            grid.canvas.figure.draw_artist(grid.title)
         self._background = grid.canvas.copy_from_bbox(grid.canvas.figure.bbox)
 
     def draw(self, signal: int, heading: str) -> Image:
@@ -44,9 +45,10 @@ class Frames:
         grid.heading.set_text(heading)
         grid.canvas.restore_region(self._background)
         grid.canvas.figure.draw_artist(grid.heading)
-        for panel, extractor in zip(grid.panels, self._extractors, strict=True):
-            panel.show(self._study, extractor, signal)
-            for artist in panel.artists:
+        for cell, extractor in zip(grid.cells, self._extractors, strict=True):
+            grid.axes.set_position(cell)
+            grid.panel.show(self._study, extractor, signal)
+            for artist in grid.panel.artists:
                 grid.canvas.figure.draw_artist(artist)
         return np.asarray(grid.canvas.buffer_rgba())
 
@@ -59,6 +61,8 @@ def _grid(count: int, footnote: str) -> "_Grid":
 
 
 class _Grid:
+    """One panel is moved from cell to cell, as making sixteen would take longer than drawing them."""
+
     def __init__(self, count: int, footnote: str) -> None:
         columns = math.ceil(math.sqrt(count))
         rows = math.ceil(count / columns)
@@ -70,16 +74,9 @@ class _Grid:
         figure = Figure((width / _DPI, height / _DPI), dpi=_DPI)
         self.canvas = FigureCanvasAgg(figure)
 
-        self.panels, self.titles = [], []
-        for number in range(count):
-            row, column = divmod(number, columns)
-            x, y = left + column * cell_width, bottom + (rows - 1 - row) * cell_height + _GAP_PX[1] / 2
-            size = (cell_width - _GAP_PX[0]) / width, (cell_height - _GAP_PX[1]) / height
-            axes = figure.add_axes((x / width, y / height, *size))
-            self.panels.append(curves.CurvePanel(axes, detailed=False))
-            self.titles.append(axes.set_title("", weight="bold", pad=3))
-            axes.tick_params(labelleft=column == 0, labelbottom=number + columns >= count)
-            axes.set_ylabel(curves.LEVEL_LABEL if column == 0 else "", labelpad=0)
+        self.axes = figure.add_axes((0, 0, 1, 1), visible=False)
+        self.panel = curves.CurvePanel(self.axes, detailed=False)
+        self.title = self.axes.set_title("", weight="bold", pad=3)
         figure.text((left + width) / 2 / width, 10 / height, curves.FREQUENCY_LABEL, ha="center")
         figure.text(left / width, 1 - 46 / height, footnote, color=MUTED, size=7)
         handles, names = zip(*curves.legend_entries(), strict=True)
@@ -87,12 +84,19 @@ class _Grid:
         figure.legend(handles, names, loc="upper right", bbox_to_anchor=corner, ncols=3, fontsize=7)
 
         self.heading = figure.text(left / width, 1 - 28 / height, "", size=11, weight="bold")
-        for artist in (
-            self.heading,
-            *self.titles,
-            *(each for panel in self.panels for each in panel.artists),
-        ):
+        for artist in (self.heading, self.title, *self.panel.artists):
             artist.set_animated(True)
         self.canvas.draw()
+        self.axes.set_visible(True)
+        self.cells = []
+        for number in range(count):
+            row, column = divmod(number, columns)
+            x, y = left + column * cell_width, bottom + (rows - 1 - row) * cell_height + _GAP_PX[1] / 2
+            size = (cell_width - _GAP_PX[0]) / width, (cell_height - _GAP_PX[1]) / height
+            self.cells.append((x / width, y / height, *size))
+            self.axes.set_position(self.cells[-1])
+            self.axes.tick_params(labelleft=column == 0, labelbottom=number + columns >= count)
+            self.axes.set_ylabel(curves.LEVEL_LABEL if column == 0 else "", labelpad=0)
+            figure.draw_artist(self.axes)
         self.blank = self.canvas.copy_from_bbox(figure.bbox)
         self.size_px, self.longest_title = (width, height), cell_width // 11

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
@@ -59,7 +58,7 @@ def is_near(bound: Yardstick, points: list[tuple[float, float]]) -> bool:
     )
 
 
-def draw_yardsticks(axes: Axes, bounds: list[Yardstick], legend: dict[str, Artist]) -> list[Label]:
+def draw_yardsticks(axes: Axes, bounds: list[Yardstick], legend: dict[str, Line2D]) -> list[Label]:
     """One that is off the map becomes an arrowhead at the edge, labelled with its figures."""
     steps = [each for each in bounds if each.name not in (TRUTH, INFORMED)]
     style: dict[str, Any] = {"markersize": 4, "markerfacecolor": "white", "markeredgewidth": 0.8}

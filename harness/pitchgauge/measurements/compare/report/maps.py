@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -18,13 +17,13 @@ from pitchgauge.measurements.compare.report.study import ComparedExtractor, Stud
 from pitchgauge.measurements.compare.results.indices import GAIN_VARIATIONS
 from pitchgauge.pages.drawings import Drawing, figure_drawing
 from pitchgauge.pages.labels import Label, label_points
+from pitchgauge.pages.legends import legend_above
 from pitchgauge.pages.style import (
     BLUE,
     GREEN,
     INK,
     MUTED,
     RED,
-    legend_above,
     plain_log_ticks,
     single_axes,
 )
@@ -36,7 +35,7 @@ _ROOMY_FOR = 20  # extractors; with more the map grows, or a label strays to its
 _STANDINGS = {"original": (BLUE, "o"), "port": (GREEN, "s"), "reimplementation": (RED, "^")}
 _LEAST_VARIATION = 1e-5  # the summary's last decimal; a log axis has no 0
 
-Legend = dict[str, Artist]
+Legend = dict[str, Line2D]
 
 
 def map_drawings(study: Study) -> list[Drawing]:

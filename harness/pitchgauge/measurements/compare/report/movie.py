@@ -1,5 +1,6 @@
 """Movies of the curves along an axis: grids of up to 16 extractors, and one for each."""
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -74,11 +75,14 @@ def _drawing(
         ]
         frames = Frames(study, extractors, footnote=label_text(_held(study.suite, axis), 70))
         files = {"mp4": f"{MOVIES}/{name}.mp4"}
-        encode_movie((frames.draw(*shot) for shot in shots), len(shots), frames.size_px, output, files["mp4"])
+        first = frames.draw(*shots[0])
+        still = fromarray(first).convert("RGB")  # a copy, as the next frame is drawn over this one
+        images = itertools.chain([first], (frames.draw(*shot) for shot in shots[1:]))
+        encode_movie(images, len(shots), frames.size_px, output, files["mp4"])
         if poster:
             files["jpg"] = f"{MOVIES}/{name}.jpg"
             with output.writing(files["jpg"]) as partial:
-                fromarray(frames.draw(*shots[0])).convert("RGB").save(partial, quality=85)
+                still.save(partial, quality=85)
         return SavedFigure(files, frames.size_px)
 
     return Drawing(name, digest(axis, *(study.content_of[each.name] for each in extractors)), draw)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from pitchgauge.arrays import Floats
@@ -17,7 +17,8 @@ from pitchgauge.measurements.compare.report.conditions import Stop, is_number
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.measurements.compare.results.indices import INDICES, SHOWN
 from pitchgauge.pages.drawings import Drawing, figure_drawing
-from pitchgauge.pages.style import MARKERS, PALETTE, SavedFigure, axes_at, legend_above, plain_log_ticks
+from pitchgauge.pages.legends import legend_above
+from pitchgauge.pages.style import MARKERS, PALETTE, SavedFigure, axes_at, plain_log_ticks
 from pitchgauge.pages.text import label_text, slug
 from pitchgauge.results.intervals import estimate
 from pitchgauge.suite import wording
@@ -177,7 +178,7 @@ def _vertical_axis(axes: Axes, index: str, values: Floats, *, labelled: bool) ->
 
 def _draw_line(
     axes: Axes, stops: list[Stop], positions: Floats, values: Floats, place: int, of: int
-) -> Artist:
+) -> Line2D:
     colour = PALETTE[place]
     value, low, high = values.T
     numeric = sum(is_number(stop.value) for stop in stops)  # they come first, and only they are joined
