@@ -154,7 +154,13 @@ def test_does_not_take_tremolo_for_the_work_of_a_formant(vowel, f0_hz, tremolo_h
 @pytest.mark.parametrize("f0_hz", [120, 300, 800])
 def test_follows_a_pure_tone(f0_hz):
     phase = 2 * np.pi * np.cumsum(vibrato_hz(f0_hz, (np.arange(16000) - 0.5) / 16000)) / 16000
-    assert worst_error_cents(gauge_f0.track(np.sin(phase), 16000), f0_hz, edge_s=0.3) < 1
+    pitch = gauge_f0.track(np.sin(phase), 16000)
+    assert worst_error_cents(pitch, f0_hz, edge_s=0.3) < 1
+
+
+def test_follows_a_tone_with_no_overtone_in_its_band():
+    pitch = gauge_f0.track(np.sin(2 * np.pi * 2010 * np.arange(8000) / 16000), 16000, ceiling_hz=2000)
+    assert cents_apart(pitch.f0_hz[100:-100], 2010).max() < 0.1
 
 
 def test_a_murmur_between_notes_is_unvoiced_in_song_but_not_in_speech():
@@ -180,9 +186,10 @@ def test_voicing_and_confidence_tell_a_tone_from_noise_and_silence():
     assert confidence[time_s < 0.55].mean() < 0.4
 
 
-def test_the_block_size_does_not_show(monkeypatch):
+@pytest.mark.parametrize("noise", [0.02, 0.3])  # one for each of its two models
+def test_the_block_size_does_not_show(monkeypatch, noise):
     samples = np.concatenate([tone(130, 22050), np.zeros(5000), tone(410, 22050)])
-    samples += 0.02 * np.random.default_rng(0).standard_normal(len(samples))
+    samples += noise * np.random.default_rng(0).standard_normal(len(samples))
     whole = gauge_f0.track(samples, 22050)
     monkeypatch.setattr(_track, "_BLOCK_S", 0.23)
     in_blocks = gauge_f0.track(samples, 22050)

@@ -92,7 +92,7 @@ def _moments(effects: Floats, causes: Floats, weights: Floats) -> tuple[Floats, 
 
 
 def _cells(values: Floats) -> Floats:
-    return values.reshape(*values.shape[:-1], -1, CELL_HOPS)
+    return values.reshape(*values.shape[:-1], values.shape[-1] // CELL_HOPS, CELL_HOPS)
 
 
 def _over_cells(values: Floats) -> Floats:
