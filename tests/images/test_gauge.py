@@ -160,7 +160,8 @@ def test_follows_a_pure_tone(f0_hz):
 
 def test_follows_a_tone_with_no_overtone_in_its_band():
     pitch = gauge_f0.track(np.sin(2 * np.pi * 2010 * np.arange(8000) / 16000), 16000, ceiling_hz=2000)
-    assert cents_apart(pitch.f0_hz[100:-100], 2010).max() < 0.1
+    assert pitch.f0_hz[100:-100].all()
+    assert cents_apart(pitch.f0_hz[100:-100], np.full(300, 2010)).max() < 0.1
 
 
 def test_a_murmur_between_notes_is_unvoiced_in_song_but_not_in_speech():
