@@ -39,6 +39,6 @@ $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pitchgauge needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --require-hashes --no-deps --no-compile -r requirements.lock
-	-$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib
+	-$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib harness/pitchgauge
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
 	touch $@

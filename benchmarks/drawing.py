@@ -10,9 +10,12 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.processes import PITCHGAUGE, watch
 
 _RELEASE = "f639fa7"
+_ROUNDS = 3  # a shared machine's speed drifts by a third within a minute
 _WRITE_TABLES = """
 import sys
 from pathlib import Path
@@ -39,10 +42,17 @@ def measure() -> dict[str, float]:
             shutil.copytree(scratch / tables, scratch / folder, dirs_exist_ok=True)
             return watch([*PITCHGAUGE, "report", scratch / folder], variables).wall_s
 
-        before_s = report_s("before", "tables", released)
-        return {
-            "release 0.1: s": before_s,
-            "the first drawing, over that": report_s("now", "tables", {}) / before_s,
-            "again with nothing changed": report_s("now", "tables", {}) / before_s,
-            "again with one extractor changed": report_s("now", "changed", {}) / before_s,
-        }
+        rounds = [
+            (
+                report_s(f"before-{number}", "tables", released),
+                *(report_s(f"now-{number}", tables, {}) for tables in ("tables", "tables", "changed")),
+            )
+            for number in range(_ROUNDS)
+        ]
+    before_s, first_s, unchanged_s, changed_s = np.median(rounds, axis=0)
+    return {
+        "release 0.1: s": before_s,
+        "the first drawing, over that": first_s / before_s,
+        "again with nothing changed": unchanged_s / before_s,
+        "again with one extractor changed": changed_s / before_s,
+    }

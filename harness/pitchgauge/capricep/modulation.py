@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-import scipy  # it loads scipy.signal, which takes a second, only when that is used
-from scipy import fft
+import scipy  # it loads its parts only when they are used, which spares `report` a second
 
 from pitchgauge.arrays import Floats
 from pitchgauge.capricep.units import periodic_mixture, unit_capricep, wrap_centred
@@ -69,5 +68,5 @@ def _published(units: Floats) -> Floats:
 
 def _periodic(units: Floats) -> Floats:
     mixture = periodic_mixture(units, POLARITIES, INTERVAL)
-    period = fft.irfft(fft.rfft(mixture) * fft.rfft(wrap_centred(_GAUSSIAN, PERIOD)))
+    period = scipy.fft.irfft(scipy.fft.rfft(mixture) * scipy.fft.rfft(wrap_centred(_GAUSSIAN, PERIOD)))
     return (period / period.std())[np.arange(-_MARGIN, PERIODS_USED * PERIOD + _MARGIN) % PERIOD]

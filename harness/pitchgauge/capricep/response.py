@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from pitchgauge.arrays import Complexes, Floats
 from pitchgauge.capricep.modulation import INTERVAL, PERIOD, PERIODS_USED, POLARITIES, RATE, Modulation
@@ -22,11 +22,11 @@ _LATENCY_BELOW_HZ = 6
 _TRIAL_DELAYS_S = np.arange(-70, 71) / 100
 _LONG_WEIGHTS = np.array([1.0, 1.0, 2.0])
 
-_ALL_HZ = fft.rfftfreq(_LOW_PERIOD, _DECIMATION / RATE)
+BIN_HZ = RATE / PERIOD
+_ALL_HZ: Floats = np.arange(_LOW_PERIOD // 2 + 1, dtype=np.float64) * BIN_HZ
 # What adding the four quarters of a period with each unit's polarities does to each bin.
 _ORTHOGONALISE = POLARITIES @ np.exp(2j * np.pi * np.outer(np.arange(4), np.arange(len(_ALL_HZ))) / 4)
 
-BIN_HZ = RATE / PERIOD
 FREQUENCY_HZ: Floats = _ALL_HZ[_ALL_HZ <= 200]
 _BINS = len(FREQUENCY_HZ)
 _SHORT_BINS = _BINS // 4 + 2
@@ -63,12 +63,12 @@ class Analyser:
         self.time_s = np.arange(self.span.start, self.span.stop) / RATE
 
         length = len(self.time_s)
-        frequency_hz = fft.rfftfreq(length // _DECIMATION, _DECIMATION / RATE)
+        frequency_hz = scipy.fft.rfftfreq(length // _DECIMATION, _DECIMATION / RATE)
         roll_off = np.cos(np.pi / 2 * np.interp(frequency_hz, _ROLL_OFF_HZ, [0, 1])) ** 2
         # Each low-rate sample stands at the middle of the 32 that it replaces.
         self._low_pass = roll_off * _advance(frequency_hz, (_DECIMATION - 1) / 2 / RATE)
         circle = length if self._published else PERIOD
-        units = fft.rfft(wrap_centred(modulation.units, circle))
+        units = scipy.fft.rfft(wrap_centred(modulation.units, circle))
         self._reversed_units = units[:, : circle // _DECIMATION // 2 + 1].conj()
 
         true = self._separate(modulation.samples[self.span])
@@ -94,21 +94,25 @@ class Analyser:
 
     def _separate(self, samples: Floats) -> Complexes:
         """Spectra of the orthogonalised pulses, shaped (pair of periods, unit, bin)."""
-        low = fft.rfft(samples)[: len(self._low_pass)] * self._low_pass * (len(self.time_s) / len(samples))
+        low = (
+            scipy.fft.rfft(samples)[: len(self._low_pass)]
+            * self._low_pass
+            * (len(self.time_s) / len(samples))
+        )
         if self._published:
-            return self._blend(fft.irfft(low * self._reversed_units)).swapaxes(0, 1) * _ORTHOGONALISE
-        return self._blend(fft.irfft(low))[:, np.newaxis] * (self._reversed_units * _ORTHOGONALISE)
+            return self._blend(scipy.fft.irfft(low * self._reversed_units)).swapaxes(0, 1) * _ORTHOGONALISE
+        return self._blend(scipy.fft.irfft(low))[:, np.newaxis] * (self._reversed_units * _ORTHOGONALISE)
 
     def _blend(self, low: Floats) -> Complexes:
         margin = self._margin // _DECIMATION
         periods = low[..., margin:-margin].reshape(*low.shape[:-1], PERIODS_USED, _LOW_PERIOD)
         rise = (np.arange(_LOW_PERIOD) + 0.5) / _LOW_PERIOD
-        return fft.rfft(periods[..., :-1, :] * rise + periods[..., 1:, :] * (1 - rise))
+        return scipy.fft.rfft(periods[..., :-1, :] * rise + periods[..., 1:, :] * (1 - rise))
 
     def _short(self, separated: Complexes, latency_s: float) -> Complexes:
         if not self._published:
             separated = separated * _advance(_ALL_HZ, latency_s - INTERVAL / 2 / RATE)
-        return fft.rfft(fft.irfft(separated)[..., :_LOW_INTERVAL])[..., :_SHORT_BINS]
+        return scipy.fft.rfft(scipy.fft.irfft(separated)[..., :_LOW_INTERVAL])[..., :_SHORT_BINS]
 
 
 @lru_cache(maxsize=4)

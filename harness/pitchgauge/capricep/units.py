@@ -7,7 +7,7 @@ for acoustic and speech measurement and data augmentation, ICASSP, 306-310.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from pitchgauge.arrays import Floats
 
@@ -37,7 +37,7 @@ def unit_capricep(
     for cascade in cascades:
         radius = np.exp(-np.pi * cascade.bandwidth_ratio * cascade.spacing_hz / rate)
         phase += cascade_phase(_draw_sections(random, cascade, rate, length), radius)
-    return fft.fftshift(fft.irfft(np.exp(1j * phase), length))
+    return scipy.fft.fftshift(scipy.fft.irfft(np.exp(1j * phase), length))
 
 
 def _draw_sections(random: np.random.Generator, cascade: Cascade, rate: int, length: int) -> Floats:
@@ -55,9 +55,9 @@ def cascade_phase(sections: Floats, radius: float) -> Floats:
     """
     length = len(sections)
     order = np.arange(1, length // 2 + 1)
-    series = np.concatenate([[0.0], fft.rfft(sections).real[1:] * radius**order / order])
+    series = np.concatenate([[0.0], scipy.fft.rfft(sections).real[1:] * radius**order / order])
     angle = 2 * np.pi * np.arange(length // 2 + 1) / length
-    return -2 * angle * sections.sum() + 4 * fft.rfft(series, length).imag
+    return -2 * angle * sections.sum() + 4 * scipy.fft.rfft(series, length).imag
 
 
 def wrap_centred(units: Floats, period: int) -> Floats:

@@ -70,4 +70,5 @@ def report(
     """Draw the page of any results folder again, from the results alone."""
     collect_garbage_seldom()
     page = write_report(folder, movie=not no_movie, movie_axis=movie_axis, overwrite=overwrite, brief=brief)
+    collect_garbage_seldom()  # again, so that Python does not search the libraries as it ends
     print(page.resolve())

@@ -13,6 +13,7 @@ from typing import Any
 import matplotlib.style
 import numpy as np
 from markupsafe import Markup
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -151,12 +152,21 @@ def save_figure(
     files = {kind: file for kind, file in figure_files(name, png=png).items() if pdf or kind != "pdf"}
     for kind, file in files.items():
         if kind == "pdf" and outlines:
-            for text in figure.findobj(Text):
+            for text in _shown_texts(figure):
                 text.set_path_effects([Normal()])
         drawn = io.BytesIO()
         figure.savefig(drawn, format=kind, dpi=_PNG_DPI, metadata=_NO_METADATA[kind])
         output.write(file, _compact(drawn.getvalue()) if kind == "svg" else drawn.getvalue())
     return SavedFigure(files, size_px(*figure.get_size_inches()))
+
+
+def _shown_texts(artist: Artist) -> Iterator[Text]:
+    """`findobj` would have a hidden axis make all its ticks."""
+    if isinstance(artist, Text):
+        yield artist
+    for child in artist.get_children():
+        if child.get_visible():
+            yield from _shown_texts(child)
 
 
 def size_px(width_in: float, height_in: float) -> tuple[int, int]:

@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from pitchgauge.arrays import Floats
+
+_TINY = 1e-12
 
 
 class Estimate(NamedTuple):
@@ -16,15 +18,25 @@ class Estimate(NamedTuple):
     high: float
 
 
+def finite_mean(values: Floats, *, geometric: bool = False) -> float:
+    """The value of `estimate` alone."""
+    finite = values[np.isfinite(values)]
+    if geometric:
+        return float(np.exp(finite_mean(np.log(np.maximum(finite, _TINY)))))
+    return float(finite.mean()) if len(finite) else np.nan
+
+
 def estimate(draws: Floats, *, geometric: bool = False) -> Estimate:
     """The mean of the draws that are not NaN. `geometric` is for indices that are positive by nature."""
     values = draws[np.isfinite(draws)]
     if geometric:
-        return Estimate(*(float(np.exp(end)) for end in estimate(np.log(np.maximum(values, 1e-12)))))
+        return Estimate(*(float(np.exp(end)) for end in estimate(np.log(np.maximum(values, _TINY)))))
     if len(values) < 2:
-        return Estimate(float(values[0]) if len(values) else np.nan, np.nan, np.nan)
+        return Estimate(finite_mean(values), np.nan, np.nan)
     mean = float(values.mean())
-    half_width = float(stdtrit(len(values) - 1, 0.975) * values.std(ddof=1) / np.sqrt(len(values)))
+    half_width = float(
+        scipy.special.stdtrit(len(values) - 1, 0.975) * values.std(ddof=1) / np.sqrt(len(values))
+    )
     return Estimate(mean, mean - half_width, mean + half_width)
 
 

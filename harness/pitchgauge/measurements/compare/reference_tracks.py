@@ -1,7 +1,7 @@
 """Reference tracks, which show whether an extractor or its frame step is the limit."""
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from pitchgauge.arrays import Audio, Floats
 from pitchgauge.capricep.modulation import RATE
@@ -18,15 +18,15 @@ def sampled_truth(f0_hz: Floats, step_s: float) -> Track:
 
 def informed_estimate(audio: Audio, target_hz: float) -> Track:
     """The instantaneous frequency of the audio in a band around the target pitch, which it is told."""
-    length = fft.next_fast_len(len(audio.samples), real=True)
+    length = scipy.fft.next_fast_len(len(audio.samples), real=True)
     duration_s = length / audio.rate
     centre = round(target_hz * duration_s)
     offsets = np.arange(1 - centre, centre)
     # The gain falls smoothly to a high-order zero on each neighbouring harmonic.
     gain = np.cos(np.pi / 2 * offsets / centre) ** 4
-    band = np.zeros(fft.next_fast_len(round(_DEMODULATED_RATE_HZ * duration_s)), dtype=complex)
-    band[offsets] = fft.rfft(audio.samples, length)[centre + offsets] * gain
-    baseband = fft.ifft(band)
+    band = np.zeros(scipy.fft.next_fast_len(round(_DEMODULATED_RATE_HZ * duration_s)), dtype=complex)
+    band[offsets] = scipy.fft.rfft(audio.samples, length)[centre + offsets] * gain
+    baseband = scipy.fft.ifft(band)
     step_s = duration_s / len(baseband)
     deviation_hz = np.angle(baseband[1:] * baseband[:-1].conj()) / (2 * np.pi * step_s)
     return Track((np.arange(len(deviation_hz)) + 0.5) * step_s, centre / duration_s + deviation_hz)

@@ -6,11 +6,13 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MultipleLocator
 
 from pitchgauge.measurements.compare.report.study import ComparedExtractor, Study
 from pitchgauge.measurements.compare.results.bounds import INFORMED_TITLE, TRUTH
 from pitchgauge.measurements.compare.results.record import CURVE_HZ
 from pitchgauge.pages.page import format_number
+from pitchgauge.pages.rulings import name_ticks
 from pitchgauge.pages.style import BLUE, GREEN, INK, MUTED, PINK, RED
 
 FREQUENCY_LIMITS_HZ = (1, 100)
@@ -47,7 +49,7 @@ def legend_entries() -> list[tuple[Line2D, str]]:
 def frequency_axis(axes: Axes) -> None:
     axes.set(xscale="log", xlim=FREQUENCY_LIMITS_HZ)
     ticks = [1, 2, 5, 10, 20, 50, 100]
-    axes.set_xticks(ticks, map(str, ticks))
+    name_ticks(axes.xaxis, ticks, map(str, ticks))
     axes.minorticks_off()
 
 
@@ -57,7 +59,8 @@ class CurvePanel:
     def __init__(self, axes: Axes, *, detailed: bool) -> None:
         """`detailed` adds the bounds' distortion, which would crowd a movie's panel."""
         frequency_axis(axes)
-        axes.set(ylim=LEVEL_LIMITS_DB, yticks=range(-100, 1, 20))
+        axes.set_ylim(LEVEL_LIMITS_DB)
+        axes.yaxis.set_major_locator(MultipleLocator(20))
 
         def line(style: dict[str, Any], **changes: Any) -> Line2D:
             return axes.plot([], [], **(style | changes))[0]

@@ -18,6 +18,7 @@ from pitchgauge.measurements.compare.report.study import ComparedExtractor, Stud
 from pitchgauge.measurements.compare.results.indices import INDICES, SHOWN
 from pitchgauge.pages.drawings import Drawing, figure_drawing
 from pitchgauge.pages.legends import legend_above
+from pitchgauge.pages.rulings import name_ticks, rule
 from pitchgauge.pages.style import MARKERS, PALETTE, SavedFigure, axes_at, plain_log_ticks
 from pitchgauge.pages.text import label_text, slug
 from pitchgauge.results.intervals import estimate
@@ -115,7 +116,7 @@ def _figure(
         box_in = _LEFT_IN + column * (width_in + _GAP_IN), (rows - 1 - row) * row_in + _BOTTOM_IN
         axes = axes_at(figure, (*box_in, width_in, height_in), y_label_in=0.47)
         positions = _horizontal_axis(axes, axis, stops)
-        _vertical_axis(axes, index, values, labelled=column == 0)
+        _vertical_axis(axes, index, values)
         entries = [
             (
                 _draw_line(axes, stops, positions, values[member], place, len(group)),
@@ -124,6 +125,8 @@ def _figure(
             for place, member in enumerate(group)
         ]
         legend_above(axes, entries, columns=legend_columns)
+        to_scale = all(is_number(stop.value) for stop in stops)
+        rule(axes, grid="xy" if to_scale else "y", labelled="x" if column else "xy")
     return figure
 
 
@@ -135,9 +138,8 @@ def _horizontal_axis(axes: Axes, axis: str, stops: list[Stop]) -> Floats:
     if not all(is_number(stop.value) for stop in stops):
         positions = np.arange(len(stops), dtype=float)
         room = max(6, 52 // len(stops))
-        axes.set_xticks(positions, [label_text(name, room) for name in names])
+        name_ticks(axes.xaxis, positions, [label_text(name, room) for name in names])
         axes.set_xlim(-0.5, len(stops) - 0.5)
-        axes.grid(False, axis="x")
         return positions
     positions = np.array([stop.value for stop in stops], dtype=float)
     if axis in _LOG_AXES:
@@ -148,7 +150,7 @@ def _horizontal_axis(axes: Axes, axis: str, stops: list[Stop]) -> Floats:
         margin = 0.05 * np.ptp(positions)
         axes.set_xlim(positions[0] - margin, positions[-1] + margin)
     if np.diff(_across(axes, positions)).min() > 0.018 * max(map(len, names)) + 0.01:  # room for a tick each
-        axes.set_xticks(positions, names)
+        name_ticks(axes.xaxis, positions, names)
     return positions
 
 
@@ -158,7 +160,7 @@ def _across(axes: Axes, positions: Floats) -> Floats:
     return (axes.transData + axes.transAxes.inverted()).transform(points)[:, 0]
 
 
-def _vertical_axis(axes: Axes, index: str, values: Floats, *, labelled: bool) -> None:
+def _vertical_axis(axes: Axes, index: str, values: Floats) -> None:
     """The same in all panels. An interval of few draws can be huge, so it may widen the range only so far."""
     logarithmic = INDICES[index].geometric
     scaled = np.log(np.maximum(values, 1e-5)) if logarithmic else values
@@ -172,8 +174,7 @@ def _vertical_axis(axes: Axes, index: str, values: Floats, *, labelled: bool) ->
     else:
         axes.set(ylim=limits - min(0, limits[0] + 0.05 * span) if index == "gross_error_pct" else limits)
         axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-    axes.tick_params(labelleft=labelled)
-    axes.set_ylabel(SHOWN[index].axis_label if labelled else "")
+    axes.set_ylabel(SHOWN[index].axis_label)
 
 
 def _draw_line(

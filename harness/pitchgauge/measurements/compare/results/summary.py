@@ -19,7 +19,7 @@ from pitchgauge.measurements.compare.results.indices import (
     OF_CURVES,
     RANKED,
 )
-from pitchgauge.results.intervals import estimate, significantly_different
+from pitchgauge.results.intervals import estimate, finite_mean, significantly_different
 from pitchgauge.suite.suite import Suite
 
 Curves = Mapping[tuple[str, int], Floats]  # by extractor and signal number
@@ -80,7 +80,7 @@ def _by_draw(group: pd.DataFrame, curves: Curves, draws: int) -> dict[str, Float
     for draw in range(draws):
         drawn = columns["draw"] == draw
         for index in OF_A_SIGNAL:
-            values[index][draw] = estimate(columns[index][drawn], geometric=INDICES[index].geometric).value
+            values[index][draw] = finite_mean(columns[index][drawn], geometric=INDICES[index].geometric)
         if (ok := drawn & (columns["status"] == "ok")).any():
             measured = [curves[extractor, signal] for signal in columns["signal"][ok]]
             for index, of_curves in OF_CURVES.items():
