@@ -1,11 +1,14 @@
 """What the harness adds to the extractors' own time on `standard`, and what a cached run costs."""
 
 import os
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
 
 import pitchgauge
+from benchmarks.release import unpack_release
 from pitchgauge.dispatch.options import RunOptions
 from pitchgauge.extractors.catalog import select, split_specs
 from pitchgauge.measurements.compare.measuring import measure_suite
@@ -16,6 +19,16 @@ from pitchgauge.tools.images import build
 EXTRACTORS = os.environ.get(
     "BENCH_EXTRACTORS", "praat,opensmile-shs,opensmile-acf,reaper,harvest,dio,rapt,pefac"
 )
+
+
+def _share_in_release() -> float:
+    """From the release's own copy of this benchmark."""
+    code = "from benchmarks.dispatch import measure; print(measure()['wall time × cores over that'])"
+    with tempfile.TemporaryDirectory() as scratch:
+        variables = os.environ | unpack_release(Path(scratch))
+        return float(
+            subprocess.check_output([sys.executable, "-c", code], cwd=scratch, env=variables).split()[-1]
+        )
 
 
 def measure() -> dict[str, float]:
@@ -34,6 +47,7 @@ def measure() -> dict[str, float]:
         "first run, report aside: s": first_s,
         "the extractors' own CPU s": own_s,
         "wall time × cores over that": first_s * options.workers / own_s,
+        "the same for release 0.1": _share_in_release(),
         "cached run, with report and movies: s": cached_s,
         "its share of the first run": cached_s / first_s,
     }

@@ -1,11 +1,10 @@
 """The wall time of `pitchgauge report` for 16 extractors at 8 pitches, over that of release 0.1.
 
-It needs a clone with its history. The release writes the tables itself, from smoothers of the true f0,
-so that both can read them and no extractor has to run.
+The release writes the tables itself, from smoothers of the true f0, so that both can read them and no
+extractor has to run.
 """
 
 import shutil
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -13,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.processes import PITCHGAUGE, watch
+from benchmarks.release import unpack_release
 
-_RELEASE = "f639fa7"
 _ROUNDS = 3  # a shared machine's speed drifts by a third within a minute
 _WRITE_TABLES = """
 import sys
@@ -33,9 +32,7 @@ for name, noise_cents in (("tables", 0.1), ("changed", 0.5)):
 def measure() -> dict[str, float]:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        archive = subprocess.run(["git", "archive", _RELEASE], stdout=subprocess.PIPE, check=True).stdout
-        subprocess.run(["tar", "x", "-C", scratch], input=archive, check=True)
-        released = {"PYTHONPATH": f"{scratch}/harness:{scratch}/tests"}
+        released = unpack_release(scratch)
         watch([sys.executable, "-c", _WRITE_TABLES, scratch], released)
 
         def report_s(folder: str, tables: str, variables: dict[str, str]) -> float:

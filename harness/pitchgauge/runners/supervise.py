@@ -26,7 +26,7 @@ from pitchgauge.runners.program import (
 from pitchgauge.terminal import printable
 
 _POLL_S = 0.05
-_LIMITS_EVERY_S = 1.0  # asking the engine is dearer than looking at a folder
+_LIMITS_EVERY_S = 1.0  # counting processes is dearer than looking at a folder
 _STDERR_CHARACTERS = 600
 
 

@@ -20,7 +20,7 @@ from pitchgauge.suite.recipe import Recipe
 from pitchgauge.suite.suite import Suite
 
 # Enough to make starting a container cheap, and few enough to hold in memory.
-SIGNALS_AT_A_TIME = 28
+SIGNALS_AT_A_TIME = 56
 _SHORT_JOB_CPU_S = 60
 _JOBS_LEFT_FOR_A_WORKER = 4
 _SIGNAL_S = {"default": 11.4, "published": 20.0}

@@ -25,6 +25,7 @@ from pitchgauge.runners.program import MOST_PROCESSES, ONE_THREAD, RECEIPTS, Cal
 
 _SIGNAL_EXIT_CODES = range(129, 160)
 _BLAMES_THE_IMAGE = ("exec:", "exec format", "executable file")
+_STATISTICS_EVERY_S = 5  # they cost the engine dearly, and it enforces the limits by itself
 _MOST_TRIES = 4  # an engine may refuse each of three limits in turn
 
 
@@ -37,6 +38,7 @@ class Container:
         self.printed = Printed()
         self.memory_gb = call.memory_gb or memory_gb
         self._engine = engine
+        self._asked = time.monotonic()
         with engine_errors("starting a container"):
             for tries in range(1, _MOST_TRIES + 1):
                 try:
@@ -89,6 +91,9 @@ class Container:
         return Exit(code, max(0.0, ran.total_seconds()), state["OOMKilled"])
 
     def broken_limit(self) -> str | None:
+        if time.monotonic() - self._asked < _STATISTICS_EVERY_S:
+            return None
+        self._asked = time.monotonic()
         with engine_errors("running an extractor"):
             stats = self._engine.stats(self._id, stream=False, one_shot=True)
         at_limit = stats.get("pids_stats", {}).get("current", 0) >= MOST_PROCESSES
