@@ -22,7 +22,7 @@ from pitchgauge.arrays import Audio, Floats
 from pitchgauge.dispatch.dispatcher import dispatching
 from pitchgauge.dispatch.extraction import extract_all
 from pitchgauge.dispatch.options import RunOptions
-from pitchgauge.extractors.catalog import select, split_specs
+from pitchgauge.extractors.catalog import bundled_extractors, select, split_specs
 from pitchgauge.files.audio import read_audio
 from pitchgauge.files.wav import Wav
 from pitchgauge.signal.degrade import add_noise
@@ -33,7 +33,6 @@ PROBED = ("scored/keele", "scored/arctic", "children", "sustained")
 SCORED = ("scored/keele", "scored/arctic", "scored/egg")
 PROBED_MINUTES = 0.75
 RESYNTHESISED_S = 5
-RIVALS = "ninjal,ninjalx2,yang,xsx,dio,harvest,praat,swiftf0"
 SHIFTS_S = np.arange(-12, 13) / 1000
 SILENT = Track(np.zeros(0), np.zeros(0))
 Row = tuple[str, "pd.Series[float]"]
@@ -103,7 +102,10 @@ def _aligned_errors(tracked: list[tuple[Resynthesis, Track]]) -> Floats:
 
 def true_errors(voices: Path, half: str, rivals: str) -> Iterator[Row]:
     """Each rival meets gauge on the frames that both have right to within 100 cents. The closest is given."""
-    made, chosen = _resynthesised(voices, half), select(["gauge", *split_specs(rivals)])
+    made, chosen = (
+        _resynthesised(voices, half),
+        select(["gauge", *split_specs(rivals)] if rivals else bundled_extractors()),
+    )
     for label, snr_db in {"clean": None, "pink noise at 20 dB": 20}.items():
         with dispatching(RunOptions(), chosen) as dispatcher:
             found = list(extract_all(dispatcher, chosen, ((each, _heard(each, snr_db)) for each in made)))
@@ -124,7 +126,7 @@ def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("voices", type=Path)
     parser.add_argument("half", choices=HALVES)
-    parser.add_argument("--rivals", default=RIVALS, help="for the true errors")
+    parser.add_argument("--rivals", default="", help="for the true errors; by default all the others")
     voices, half, rivals = vars(parser.parse_args()).values()
     with tempfile.TemporaryDirectory() as scratch:
         rows = [*probed(voices, half, Path(scratch)), *scored(voices, half, Path(scratch))]

@@ -30,6 +30,7 @@ _PARSIMONY = 1.5  # what a filter's parameter must earn, in χ²
 _MISFIT = 4.0  # standard errors between the curve and the fitted shape
 # What the extractor and the vocal tract may add, which no amount of data averages away.
 _GAIN_ALLOWANCE, _LATENCY_ALLOWANCE_S = 0.015, 0.001
+_FORMANT_DELAY_S = 0.004  # of a harmonic on a formant that is 80 Hz wide; it only ever makes the reply late
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,9 +119,10 @@ def find_peak(evidence: Evidence, span_s: Span) -> Peak:
         reach_s = _quantile(evidence) * _error(slope[at], covariance) / abs(bend[at] @ free)
         ends_s = np.clip([time_s[at] - reach_s, time_s[at] + reach_s], time_s[0], time_s[-1])
         peak = Peak(Estimate(gain, gain - reach, gain + reach), Estimate(time_s[at], *ends_s), free)
+    allowance = _GAIN_ALLOWANCE * abs(peak.gain.value)
     return Peak(
-        _widened(peak.gain, _GAIN_ALLOWANCE * abs(peak.gain.value)),
-        _widened(peak.latency_s, _LATENCY_ALLOWANCE_S),
+        _widened(peak.gain, below=allowance, above=allowance),
+        _widened(peak.latency_s, below=_FORMANT_DELAY_S, above=_LATENCY_ALLOWANCE_S),
         peak.transfer,
     )
 
@@ -161,10 +163,10 @@ def _quantile(evidence: Evidence) -> float:
     return float(stdtrit(evidence.freedom, 0.975))
 
 
-def _widened(estimate: Estimate, allowance: float) -> Estimate:
+def _widened(estimate: Estimate, *, below: float, above: float) -> Estimate:
     value, low, high = map(float, estimate)
     return Estimate(
         value,
-        value - float(np.hypot(value - low, allowance)),
-        value + float(np.hypot(high - value, allowance)),
+        value - float(np.hypot(value - low, below)),
+        value + float(np.hypot(high - value, above)),
     )
