@@ -4,8 +4,9 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.processes import PITCHGAUGE, Usage, watch
+from pitchgauge.measurements.compare.jobs import SIGNALS_AT_A_TIME
 
-_PITCHES = 56
+_PITCHES = 2 * SIGNALS_AT_A_TIME  # a batch for each of two cores, which is the most that is held at once
 
 
 def _compare(pitches: int) -> Usage:
