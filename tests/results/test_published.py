@@ -134,3 +134,8 @@ def test_the_advice_says_where_gauge_is_not_the_best():
     assert Advice("", "", "", ranking).verdict == (
         "gauge is not the best here: it is number 3 of 3, with 20.0 dB. This run cannot tell dio from yin."
     )
+
+
+@pytest.mark.parametrize("run", ["survey", "standard", "paper"])
+def test_a_published_map_marks_nobody_as_new(run):
+    assert read_results(FOLDERS[run]).lock.newcomers == []
