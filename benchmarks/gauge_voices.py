@@ -102,10 +102,8 @@ def _aligned_errors(tracked: list[tuple[Resynthesis, Track]]) -> Floats:
 
 def true_errors(voices: Path, half: str, rivals: str) -> Iterator[Row]:
     """Each rival meets gauge on the frames that both have right to within 100 cents. The closest is given."""
-    made, chosen = (
-        _resynthesised(voices, half),
-        select(["gauge", *split_specs(rivals)] if rivals else bundled_extractors()),
-    )
+    made = _resynthesised(voices, half)
+    chosen = select(["gauge", *split_specs(rivals)] if rivals else bundled_extractors())
     for label, snr_db in {"clean": None, "pink noise at 20 dB": 20}.items():
         with dispatching(RunOptions(), chosen) as dispatcher:
             found = list(extract_all(dispatcher, chosen, ((each, _heard(each, snr_db)) for each in made)))

@@ -11,8 +11,13 @@ from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D, BboxTransformTo, ScaledTranslation
 
+from pitchgauge.pages.style import STYLE
+
 # In points.
-_FONT_SIZE, _ROW, _SAMPLE, _AFTER_SAMPLE, _BETWEEN_COLUMNS = 7.5, 9.8, 12, 3.75, 9
+_FONT_SIZE, _ROW = STYLE["legend.fontsize"], 9.8
+_SAMPLE, _AFTER_SAMPLE, _BETWEEN_COLUMNS = (
+    _FONT_SIZE * STYLE[f"legend.{key}"] for key in ("handlelength", "handletextpad", "columnspacing")
+)
 _SAMPLE_ABOVE_BASELINE, _LOWEST_BASELINE = 2.6, 1.8
 
 

@@ -33,7 +33,7 @@ BLUE, RED, GREEN, AMBER, PINK, SKY = "#0068a8", "#d55e00", "#009468", "#e69f00",
 PALETTE = (BLUE, RED, GREEN, AMBER, PINK, SKY, INK)
 MARKERS = "os^DvPX"
 
-_STYLE = {
+STYLE: dict[str, Any] = {
     "font.family": "DejaVu Sans",  # it comes with matplotlib, so is the same everywhere
     "font.size": 8,
     "text.color": INK,
@@ -96,7 +96,7 @@ class SavedFigure:
 @contextmanager
 def figure_style() -> Iterator[None]:
     """The same whatever the user's matplotlibrc says."""
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+    with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # a browser has other fonts for the SVG
         yield
 

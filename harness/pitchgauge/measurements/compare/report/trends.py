@@ -111,11 +111,12 @@ def _figure(
     width_in, height_in = _PANEL_IN[0] * {1: 1.1, 2: 1.35, 3: 1.2}.get(columns, 1), _PANEL_IN[1]
     row_in = _BOTTOM_IN + height_in + 0.1 + _LEGEND_ROW_IN * math.ceil(len(groups[0]) / legend_columns)
     figure = Figure((_LEFT_IN + columns * (width_in + _GAP_IN), rows * row_in))
+    to_scale = all(is_number(stop.value) for stop in stops)
     for number, group in enumerate(groups):
         row, column = divmod(number, columns)
         box_in = _LEFT_IN + column * (width_in + _GAP_IN), (rows - 1 - row) * row_in + _BOTTOM_IN
         axes = axes_at(figure, (*box_in, width_in, height_in), y_label_in=0.47)
-        positions = _horizontal_axis(axes, axis, stops)
+        positions = _horizontal_axis(axes, axis, stops, to_scale=to_scale)
         _vertical_axis(axes, index, values)
         entries = [
             (
@@ -125,17 +126,16 @@ def _figure(
             for place, member in enumerate(group)
         ]
         legend_above(axes, entries, columns=legend_columns)
-        to_scale = all(is_number(stop.value) for stop in stops)
         rule(axes, grid="xy" if to_scale else "y", labelled="x" if column else "xy")
     return figure
 
 
-def _horizontal_axis(axes: Axes, axis: str, stops: list[Stop]) -> Floats:
-    """To scale if all values are numbers, and evenly spaced if not."""
+def _horizontal_axis(axes: Axes, axis: str, stops: list[Stop], *, to_scale: bool) -> Floats:
+    """The stops' positions, which are evenly spaced unless they are `to_scale`."""
     names = [label_text(wording.value_text(axis, stop.value, unit=False), 20) for stop in stops]
     unit = wording.axis_unit(axis) if is_number(stops[0].value) else ""
     axes.set_xlabel(wording.axis_title(axis) + (f" ({unit})" if unit else ""))
-    if not all(is_number(stop.value) for stop in stops):
+    if not to_scale:
         positions = np.arange(len(stops), dtype=float)
         room = max(6, 52 // len(stops))
         name_ticks(axes.xaxis, positions, [label_text(name, room) for name in names])

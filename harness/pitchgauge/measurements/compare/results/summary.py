@@ -95,7 +95,7 @@ def _ties(draws: dict[str, dict[str, Floats]], index: str) -> dict[str, str]:
     scaled = {
         name: np.log(each[index]) if INDICES[index].geometric else each[index] for name, each in draws.items()
     }
-    means = {name: estimate(values).value for name, values in scaled.items()}
+    means = {name: finite_mean(values) for name, values in scaled.items()}
     ranking = sorted((name for name in means if np.isfinite(means[name])), key=lambda name: -means[name])
     return {
         upper: lower
